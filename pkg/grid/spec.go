@@ -1,0 +1,95 @@
+// Package grid expands a validated spec into runs, lazily, and decides from their results what runs next.
+package grid
+
+import (
+	"time"
+
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// FreshSeed is the first of the seeds on which winners are evaluated. Tuning
+// seeds lie below it.
+const FreshSeed = 1_000_000
+
+// A Spec is a validated sweep with every default, range and file resolved, so
+// that it means the same without the files and solvers that it was made from.
+// A store keeps it as JSON.
+type Spec struct {
+	Name     string        `json:"name"`
+	Source   string        `json:"source"` // the text that it was resolved from
+	Dir      string        `json:"dir"`    // the absolute folder of that text
+	Metric   Metric        `json:"metric"`
+	Cases    []Case        `json:"cases"`
+	Methods  []Method      `json:"methods"`
+	Evaluate int           `json:"evaluate"` // fresh seeds for each winner
+	Timeout  time.Duration `json:"timeout,omitempty"`
+	Files    []File        `json:"files,omitempty"`
+}
+
+// Metric names what runs measure, and says which way is better.
+type Metric struct {
+	Name     string `json:"name"`
+	Step     string `json:"step"`
+	Maximize bool   `json:"maximize,omitempty"`
+}
+
+// A File is a data file that the spec names.
+type File struct {
+	Path string    `json:"path"` // as the spec writes it
+	Blob task.Blob `json:"blob"`
+}
+
+// A Case is one problem at one budget. Each case has its own winners.
+type Case struct {
+	Label    string      `json:"label"` // the problem's label, or else its type
+	Problem  task.Code   `json:"problem"`
+	Instance task.Params `json:"instance,omitempty"` // without values equal to their defaults
+	Numerics int         `json:"numerics,omitempty"`
+	Budget   int64       `json:"budget,omitempty"`
+	// Varied holds the problem keys that differ between the spec's cases,
+	// defaults included and files by path.
+	Varied task.Params `json:"varied,omitempty"`
+}
+
+// A Method is a solver or a command, with the stages that tune it.
+type Method struct {
+	Label   string        `json:"label"`
+	Solver  task.Code     `json:"solver,omitzero"`
+	Command *task.Command `json:"command,omitempty"`
+	// Domains describes each parameter that a stage names, in the order in
+	// which tables show them.
+	Domains []Domain `json:"domains"`
+	Stages  []Stage  `json:"stages"`
+}
+
+// A Domain is the set of legal values of a parameter.
+type Domain struct {
+	Name  string `json:"name"`
+	Whole bool   `json:"whole,omitempty"`
+	// Min and Max are the least and the greatest legal number. Both are
+	// finite, and both are zero where the parameter takes no numbers.
+	Min     float64 `json:"min"`
+	Max     float64 `json:"max"`
+	Default any     `json:"default,omitempty"`
+}
+
+// A Stage is a set of configurations to run on some seeds. It starts when the
+// one before is complete.
+type Stage struct {
+	Grid  []Product `json:"grid,omitempty"` // their union
+	Seeds []int64   `json:"seeds"`          // distinct, ascending
+	Keep  int       `json:"keep,omitempty"` // leaders carried over from the stage before
+}
+
+// A Product is every combination of the values on its axes, the last axis
+// changing fastest. Without axes it is one configuration.
+type Product []Axis
+
+// An Axis is the values to try for one parameter.
+type Axis struct {
+	Name string `json:"name"`
+	// Values are distinct: each a float64, a string or a bool.
+	Values []any `json:"values,omitempty"`
+	// Best adds the value that the leader so far has, ahead of Values.
+	Best bool `json:"best,omitempty"`
+}
