@@ -1,0 +1,64 @@
+// Package catalog finds solvers and problems by name, and turns a run's values into what they receive.
+package catalog
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/problem"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A Catalog is the solvers and problems that a program can run.
+type Catalog struct {
+	Solvers  []algo.Solver
+	Problems []algo.Problem
+}
+
+// BuiltIn returns the solvers and problems that every program has.
+func BuiltIn() Catalog {
+	return Catalog{Solvers: algo.Solvers(), Problems: problem.All()}
+}
+
+// Solver returns the solver of that name, in any letter case.
+func (c Catalog) Solver(name string) (algo.Solver, bool) {
+	for _, s := range c.Solvers {
+		if strings.EqualFold(s.Name, name) {
+			return s, true
+		}
+	}
+	return algo.Solver{}, false
+}
+
+// Problem returns the problem of that name, in any letter case.
+func (c Catalog) Problem(name string) (algo.Problem, bool) {
+	for _, p := range c.Problems {
+		if strings.EqualFold(p.Name, name) {
+			return p, true
+		}
+	}
+	return algo.Problem{}, false
+}
+
+// Instance builds the instance that a run names. It refuses another version of
+// the problem than this program's, whose results would be stored under the
+// wrong identity.
+func (c Catalog) Instance(problem task.Code, values task.Params, fetch func(task.Blob) ([]byte, error)) (*algo.Instance, error) {
+	p, ok := c.Problem(problem.Name)
+	if !ok {
+		return nil, fmt.Errorf("this program has no problem %q", problem.Name)
+	}
+	if p.Version != problem.Version {
+		return nil, fmt.Errorf("this program has version %d of problem %s, and the run needs version %d", p.Version, p.Name, problem.Version)
+	}
+	params, err := Bind(p.Declared(), values, fetch)
+	if err != nil {
+		return nil, fmt.Errorf("problem %s: %w", p.Name, err)
+	}
+	in, err := p.Build(params)
+	if err != nil {
+		return nil, fmt.Errorf("problem %s: %w", p.Name, err)
+	}
+	return in, nil
+}
