@@ -1,0 +1,135 @@
+package grid
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A Config is a configuration that a search has tried.
+type Config struct {
+	// ID is its identity: ID.Seed(seed) is that of each of its runs.
+	ID task.ID
+	// Params are its values, in the order of the method's domains and with their defaults.
+	Params task.Params
+	// Seeds are the tuning seeds that the spec has given it. Do not change them.
+	Seeds []int64
+	// Stage is the first stage that named it, from 0.
+	Stage int
+}
+
+// Run returns the run of one of the search's configurations on a seed.
+func (s *Search) Run(c Config, seed int64) task.Run {
+	return task.Run{Setup: s.Setup, Params: s.Method.essential(slices.Clone(c.Params)), Seed: seed}
+}
+
+// Configs yields, in the spec's order, each configuration that has a result.
+func (s *Search) Configs() iter.Seq[Config] {
+	return func(yield func(Config) bool) {
+		for i := range s.tried.list {
+			if !yield(s.config(int32(i))) {
+				return
+			}
+		}
+	}
+}
+
+// Ranking returns the k best configurations, best first, and the seeds that
+// they are compared on: those of the latest stage. It holds only
+// configurations that are ok on all of those seeds, and is provisional until
+// the search is [Search.Tuned].
+func (s *Search) Ranking(k int) ([]Config, []int64) {
+	stage := min(s.stage, len(s.Method.Stages)-1)
+	top := s.rank(s.Method.Stages[stage].Seeds, k)
+	for len(top) == 0 && !s.over && stage > 0 { // the stage has only just begun
+		stage--
+		top = s.rank(s.Method.Stages[stage].Seeds, k)
+	}
+	configs := make([]Config, len(top))
+	for i, r := range top {
+		configs[i] = s.config(r.trial)
+	}
+	return configs, s.Method.Stages[stage].Seeds
+}
+
+// FreshSeeds returns the seeds on which the winner is evaluated, or nil while there is none.
+func (s *Search) FreshSeeds() []int64 {
+	if !s.Tuned() {
+		return nil
+	}
+	return s.freshSeeds()
+}
+
+// ranked is a trial with its mean final value, negated if more is better.
+type ranked struct {
+	trial int32
+	loss  float64
+}
+
+// rank returns the k best trials among those that were given all of seeds.
+func (s *Search) rank(seeds []int64, k int) []ranked {
+	set := s.tried.intern(seeds)
+	var top []ranked
+	cut := func() {
+		slices.SortFunc(top, func(a, b ranked) int {
+			return cmp.Or(cmp.Compare(a.loss, b.loss), cmp.Compare(a.trial, b.trial))
+		})
+		top = top[:min(k, len(top))]
+	}
+	full := false
+	for i, t := range s.tried.list {
+		if !s.tried.covers(t.seeds, set) {
+			continue
+		}
+		if loss, ok := s.meanLoss(t.config, seeds); ok && (!full || loss < top[k-1].loss) {
+			top = append(top, ranked{int32(i), loss})
+			if len(top)/2 > k {
+				cut()
+				full = true
+			}
+		}
+	}
+	cut()
+	return top
+}
+
+func (s *Search) meanLoss(config task.ID, seeds []int64) (float64, bool) {
+	sum := 0.0
+	for _, seed := range seeds {
+		loss, ok := s.loss(config, seed)
+		if !ok {
+			return 0, false
+		}
+		sum += loss
+	}
+	return sum / float64(len(seeds)), true
+}
+
+// loss returns a run's final value, negated if more is better, if the run is ok.
+func (s *Search) loss(config task.ID, seed int64) (float64, bool) {
+	score, ok := s.sweep.results.Score(config.Seed(seed))
+	if s.sweep.Spec.Metric.Maximize {
+		score.Value = -score.Value
+	}
+	return score.Value, ok && score.Outcome == task.OK
+}
+
+func (s *Search) config(i int32) Config {
+	t := s.tried.list[i]
+	return Config{ID: t.config, Params: s.params(i), Seeds: s.tried.seedSets[t.seeds], Stage: s.rounds[t.round].stage}
+}
+
+func (s *Search) params(i int32) task.Params {
+	t := s.tried.list[i]
+	return s.Method.complete(s.rounds[t.round].at(t.index, nil))
+}
+
+func (s *Search) points(trials []ranked) []task.Params {
+	points := make([]task.Params, len(trials))
+	for i, r := range trials {
+		points[i] = s.params(r.trial)
+	}
+	return points
+}

@@ -1,0 +1,137 @@
+package grid
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A Round is a set of runs that can go at the same time: some configurations,
+// each on the same seeds. It may name a configuration twice.
+type Round struct {
+	search   *Search
+	stage    int
+	points   []task.Params
+	products []Product // with every Best resolved; they follow the points
+	seeds    []int64
+}
+
+// Runs yields the round's runs with their identities, one configuration after
+// another, without ever holding the grid.
+func (r *Round) Runs() iter.Seq2[task.ID, task.Run] {
+	return func(yield func(task.ID, task.Run) bool) {
+		s := r.search
+		for i := range r.size() {
+			params := s.Method.essential(r.at(i, nil))
+			config := s.setupID.With(params)
+			for _, seed := range r.seeds {
+				if !yield(config.Seed(seed), task.Run{Setup: s.Setup, Params: params, Seed: seed}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Len returns the number of runs that [Round.Runs] yields.
+func (r *Round) Len() int64 { return r.size() * int64(len(r.seeds)) }
+
+// size returns the number of configurations.
+func (r *Round) size() int64 {
+	n := int64(len(r.points))
+	for _, p := range r.products {
+		n += p.size()
+	}
+	return n
+}
+
+// at returns configuration i, in buf's memory if that is large enough.
+func (r *Round) at(i int64, buf task.Params) task.Params {
+	if i < int64(len(r.points)) {
+		return append(buf[:0], r.points[i]...)
+	}
+	i -= int64(len(r.points))
+	for _, p := range r.products {
+		if n := p.size(); i >= n {
+			i -= n
+			continue
+		}
+		buf = slices.Grow(buf[:0], len(p))[:len(p)]
+		for k, axis := range slices.Backward(p) {
+			n := int64(len(axis.Values))
+			buf[k] = task.Param{Name: axis.Name, Value: axis.Values[i%n]}
+			i /= n
+		}
+		break
+	}
+	return buf
+}
+
+// size counts an unresolved Best as one more value.
+func (p Product) size() int64 {
+	n := int64(1)
+	for _, axis := range p {
+		values := len(axis.Values)
+		if axis.Best {
+			values++
+		}
+		n *= int64(values)
+	}
+	return n
+}
+
+// resolve puts the leader's values where the product says best.
+func (p Product) resolve(leader task.Params, m *Method) Product {
+	resolved := make(Product, 0, len(p))
+	for _, axis := range p {
+		if axis.Best {
+			best := leader.Get(axis.Name)
+			if best == nil {
+				best = m.domain(axis.Name).Default
+			}
+			if best != nil && !slices.Contains(axis.Values, best) {
+				axis.Values = append([]any{best}, axis.Values...)
+			}
+			axis.Best = false
+		}
+		if len(axis.Values) > 0 { // else the leader does without this parameter
+			resolved = append(resolved, axis)
+		}
+	}
+	return resolved
+}
+
+func (m *Method) domain(name string) Domain {
+	for _, d := range m.Domains {
+		if d.Name == name {
+			return d
+		}
+	}
+	return Domain{Name: name}
+}
+
+// essential removes from ps, in place, the values that equal their defaults.
+func (m *Method) essential(ps task.Params) task.Params {
+	for _, d := range m.Domains {
+		if d.Default != nil {
+			ps = slices.DeleteFunc(ps, func(p task.Param) bool { return p.Name == d.Name && p.Value == d.Default })
+		}
+	}
+	return ps
+}
+
+// complete returns ps in the order of the method's domains, with their defaults.
+func (m *Method) complete(ps task.Params) task.Params {
+	all := make(task.Params, 0, len(m.Domains))
+	for _, d := range m.Domains {
+		v := ps.Get(d.Name)
+		if v == nil {
+			v = d.Default
+		}
+		if v != nil {
+			all = append(all, task.Param{Name: d.Name, Value: v})
+		}
+	}
+	return all
+}

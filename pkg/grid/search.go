@@ -1,0 +1,162 @@
+package grid
+
+import (
+	"iter"
+
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A Search tunes one method in one case. Each of its decisions is a pure
+// function of the spec and of the results of its own finished rounds.
+type Search struct {
+	Case   *Case
+	Method *Method
+	Setup  *task.Setup
+
+	sweep   *Sweep
+	setupID task.ID
+	yield   func(*Round) bool
+	rounds  []*Round
+	stage   int // under way; len(Method.Stages) for the fresh seeds
+	over    bool
+	tried   trials
+}
+
+func newSearch(w *Sweep, c *Case, m *Method) *Search {
+	setup := &task.Setup{Command: m.Command, Budget: c.Budget}
+	if m.Command == nil {
+		setup.Problem, setup.Instance, setup.Solver, setup.Numerics = c.Problem, c.Instance, m.Solver, c.Numerics
+	}
+	return &Search{Case: c, Method: m, Setup: setup, sweep: w, setupID: setup.ID()}
+}
+
+// Rounds takes the search from its start to its end, yielding each round that
+// lacks results. Store them before asking for the next, or the round comes
+// again. It can be ranged over once.
+func (s *Search) Rounds() iter.Seq[*Round] {
+	return func(yield func(*Round) bool) {
+		s.yield = yield
+		s.over = s.run()
+	}
+}
+
+// run, like each step of it, returns false if it is left at an unfinished round.
+func (s *Search) run() bool {
+	var leaders []ranked
+	stages := s.Method.Stages
+	for i := range stages {
+		s.stage = i
+		if !s.runStage(&stages[i], leaders) {
+			return false
+		}
+		wanted := 1
+		if i+1 < len(stages) {
+			wanted = max(1, stages[i+1].Keep)
+		}
+		if leaders = s.rank(stages[i].Seeds, wanted); len(leaders) == 0 {
+			return true
+		}
+	}
+	s.stage = len(stages)
+	return s.await(&Round{points: s.points(leaders), seeds: s.freshSeeds()})
+}
+
+func (s *Search) runStage(stage *Stage, leaders []ranked) bool {
+	round := &Round{points: s.points(leaders[:min(stage.Keep, len(leaders))]), seeds: stage.Seeds}
+	var leader task.Params
+	if len(leaders) > 0 {
+		leader = s.params(leaders[0].trial)
+	}
+	for _, p := range stage.Grid {
+		round.products = append(round.products, p.resolve(leader, s.Method))
+	}
+	return s.await(round)
+}
+
+// await returns true once every run of r has a result.
+func (s *Search) await(r *Round) bool {
+	if r.Len() == 0 {
+		return true
+	}
+	r.search, r.stage = s, s.stage
+	s.rounds = append(s.rounds, r)
+	s.sweep.reach(r)
+	for before := len(s.tried.list); !s.survey(r, before); {
+		if !s.yield(r) {
+			return false
+		}
+	}
+	return true
+}
+
+// vast is the number of configurations past which a survey stops looking for
+// results once it has met all that the store holds.
+const vast = 100_000
+
+// survey counts r's results, lists its configurations after the first before
+// of the trials, and reports whether no result is missing.
+func (s *Search) survey(r *Round, before int) bool {
+	s.tried.truncate(before)
+	seeds := s.tried.intern(r.seeds)
+	size, whole := r.size(), true
+	var buf task.Params
+	for i := range size {
+		if !whole && size > vast && s.sweep.exhausted() {
+			break
+		}
+		buf = r.at(i, buf)
+		config, started := s.setupID.With(s.Method.essential(buf)), false
+		for _, seed := range r.seeds {
+			score, ok := s.sweep.results.Score(config.Seed(seed))
+			if ok {
+				s.sweep.Count(score)
+			}
+			whole, started = whole && ok, started || ok
+		}
+		if started && r.stage < len(s.Method.Stages) {
+			alone := len(s.rounds) == 1 && len(r.points)+len(r.products) == 1
+			s.tried.add(trial{config: config, round: int32(len(s.rounds) - 1), index: i, seeds: seeds}, alone)
+		}
+	}
+	return whole
+}
+
+func (s *Search) freshSeeds() []int64 {
+	seeds := make([]int64, s.sweep.Spec.Evaluate)
+	for i := range seeds {
+		seeds[i] = FreshSeed + int64(i)
+	}
+	return seeds
+}
+
+// Pending returns the unfinished round at which the search stands, or nil at its end.
+func (s *Search) Pending() *Round {
+	if s.over || len(s.rounds) == 0 {
+		return nil
+	}
+	return s.rounds[len(s.rounds)-1]
+}
+
+// Tuned reports whether the last stage is finished, so that the winner is settled.
+func (s *Search) Tuned() bool { return s.stage == len(s.Method.Stages) }
+
+// Later bounds the number of runs in the rounds that the search has not reached.
+func (s *Search) Later() int64 {
+	if s.over || s.Tuned() {
+		return 0
+	}
+	runs := int64(s.sweep.Spec.Evaluate)
+	for _, stage := range s.Method.Stages[s.stage+1:] {
+		runs += stage.bound()
+	}
+	return runs
+}
+
+// bound returns the most runs that the stage can name.
+func (stage *Stage) bound() int64 {
+	configs := int64(stage.Keep)
+	for _, p := range stage.Grid {
+		configs += p.size()
+	}
+	return configs * int64(len(stage.Seeds))
+}

@@ -1,0 +1,128 @@
+package grid
+
+import (
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// Results is what a sweep needs of a store.
+type Results interface {
+	// Score looks a run up.
+	Score(run task.ID) (task.Score, bool)
+	// Len returns the number of results, whether or not the spec names them.
+	Len() int
+}
+
+// A Sweep is a spec followed as far as some results allow. It is for one
+// goroutine at a time.
+type Sweep struct {
+	Spec *Spec
+	// Searches holds one search for each method in each case, case by case.
+	Searches []*Search
+
+	results  Results
+	counted  []uint64 // a bit for the serial of each result in outcomes
+	outcomes [task.Failed + 1]int64
+	families map[task.ID]*family
+}
+
+// A family is the rounds of one setup: the only ones that can share runs.
+type family struct {
+	rounds []*Round
+	runs   int64 // distinct; 0 until counted
+}
+
+// New returns the sweep at its start; [Search.Rounds] takes it further.
+func New(spec *Spec, results Results) *Sweep {
+	w := &Sweep{Spec: spec, results: results, families: map[task.ID]*family{}}
+	for c := range spec.Cases {
+		for m := range spec.Methods {
+			w.Searches = append(w.Searches, newSearch(w, &spec.Cases[c], &spec.Methods[m]))
+		}
+	}
+	return w
+}
+
+// Replay returns the sweep with each search at its first unfinished round.
+func Replay(spec *Spec, results Results) *Sweep {
+	w := New(spec, results)
+	for _, s := range w.Searches {
+		for range s.Rounds() {
+			break
+		}
+	}
+	return w
+}
+
+// A Tally counts distinct runs.
+type Tally struct {
+	// Total counts the runs whose parameters are known by now.
+	Total      int64 `json:"total"`
+	OK         int64 `json:"ok"`
+	Diverged   int64 `json:"diverged"`
+	Infeasible int64 `json:"infeasible"`
+	Failed     int64 `json:"failed"`
+	// Max bounds Total for the whole sweep, later stages and fresh seeds included.
+	Max int64 `json:"max_runs"`
+}
+
+// Stored returns the number of runs that have a result.
+func (t Tally) Stored() int64 { return t.OK + t.Diverged + t.Infeasible + t.Failed }
+
+// Tally counts the runs of the rounds reached so far.
+func (w *Sweep) Tally() Tally {
+	t := Tally{
+		OK: w.outcomes[task.OK], Diverged: w.outcomes[task.Diverged],
+		Infeasible: w.outcomes[task.Infeasible], Failed: w.outcomes[task.Failed],
+	}
+	for _, f := range w.families {
+		if f.runs == 0 {
+			f.runs = distinctRuns(f.rounds)
+		}
+		t.Total += f.runs
+	}
+	t.Max = t.Total
+	for _, s := range w.Searches {
+		t.Max += s.Later()
+	}
+	return t
+}
+
+// Count brings the tally up to date with a newly stored result of an unfinished round.
+func (w *Sweep) Count(score task.Score) {
+	word, bit := int(score.Serial/64), uint64(1)<<(score.Serial%64)
+	if word >= len(w.counted) {
+		w.counted = append(w.counted, make([]uint64, word+1-len(w.counted))...)
+	}
+	if w.counted[word]&bit == 0 {
+		w.counted[word] |= bit
+		w.outcomes[score.Outcome]++
+	}
+}
+
+// Complete reports whether every search has come to its end.
+func (w *Sweep) Complete() bool {
+	for _, s := range w.Searches {
+		if !s.over {
+			return false
+		}
+	}
+	return true
+}
+
+// exhausted reports whether every result in the store has been met.
+func (w *Sweep) exhausted() bool {
+	var met int64
+	for _, n := range w.outcomes {
+		met += n
+	}
+	return met == int64(w.results.Len())
+}
+
+func (w *Sweep) reach(r *Round) {
+	f := w.families[r.search.setupID]
+	if f == nil {
+		f = &family{}
+		w.families[r.search.setupID] = f
+	}
+	f.rounds, f.runs = append(f.rounds, r), 0
+}

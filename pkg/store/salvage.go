@@ -1,0 +1,105 @@
+package store
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/google/uuid"
+	"golang.org/x/sys/unix"
+
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// salvage replaces a damaged file with one that holds every sound frame in it.
+// It ignores the tree, so it also works where that is lost. A file without a
+// single frame is left alone, as it may be somebody else's.
+func salvage(path string, cause error, damaged int) (*Store, error) {
+	hopeless := fmt.Errorf("%w; it holds no result to save, so move it away or choose another folder", cause)
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil || info.Size() == 0 {
+		return nil, errors.Join(hopeless, err)
+	}
+	data, err := unix.Mmap(int(file.Fd()), 0, int(info.Size()), unix.PROT_READ, unix.MAP_SHARED)
+	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", path, err)
+	}
+	defer func() { _ = unix.Munmap(data) }()
+
+	frames := findFrames(data)
+	if len(frames) == 0 {
+		return nil, hopeless
+	}
+	id := uuid.NewString()
+	for _, f := range frames {
+		if f.format > format {
+			return nil, fmt.Errorf("%s is %w", path, tooNew(f.format))
+		}
+		if f.kind == kindHead && len(f.payload) > 8 {
+			id = string(f.payload[8:])
+		}
+	}
+	s, err := replace(path, id, func(s *Store) error {
+		if err := s.restore(frames); err != nil {
+			return err
+		}
+		_ = os.Remove(path + ".damaged")
+		if os.Link(path, path+".damaged") != nil { // not every file system has links
+			return os.WriteFile(path+".damaged", data, info.Mode())
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	s.damaged = damaged
+	return s, nil
+}
+
+// findFrames returns the sound frames in data, newest first: freed pages may
+// hold older results of the same runs.
+func findFrames(data []byte) []frame {
+	var frames []frame
+	for {
+		at := bytes.Index(data, magic)
+		if at < 0 {
+			break
+		}
+		skip := 1
+		if f, ok := parseFrame(data[at:]); ok {
+			frames, skip = append(frames, f), f.size()
+		}
+		data = data[at+skip:]
+	}
+	slices.SortFunc(frames, func(a, b frame) int { return cmp.Compare(b.serial, a.serial) })
+	return frames
+}
+
+func (s *Store) restore(frames []frame) error {
+	for group := range slices.Chunk(frames, 4096) {
+		var results []task.Result
+		for _, f := range group {
+			var r task.Result
+			if f.kind == kindResult && r.UnmarshalBinary(f.payload) == nil {
+				results = append(results, r)
+			}
+			if name, data, _ := bytes.Cut(f.payload, []byte{0}); f.kind == kindNote && s.Note(string(name)) == nil {
+				if err := s.SetNote(string(name), data); err != nil {
+					return err
+				}
+			}
+		}
+		if err := s.Put(results); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,226 @@
+// Package store keeps a sweep's results in one file, safe from crashes and checked against damage.
+package store
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"iter"
+	"maps"
+	"sync"
+
+	"go.etcd.io/bbolt"
+
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+var (
+	headBucket    = []byte("head") // holds one frame, under its own name
+	notesBucket   = []byte("notes")
+	resultsBucket = []byte("results")
+)
+
+// A Store holds at most one result for each run, and a few named notes. Any
+// number of goroutines may use it. What a method has written is on disk when it
+// returns.
+type Store struct {
+	db      *bbolt.DB
+	path    string
+	id      string
+	damaged int
+
+	writing sync.Mutex
+	serial  int64 // the latest given out
+
+	mu    sync.RWMutex // guards changes to the maps, which also hold writing
+	index map[task.ID]entry
+	notes map[string][]byte
+}
+
+// entry is a task.Score in 16 bytes.
+type entry struct {
+	value         float64
+	serialOutcome int64
+}
+
+func entryOf(r *task.Result, serial int64) entry {
+	return entry{r.Final().Value, serial<<8 | int64(r.Outcome)}
+}
+
+func (e entry) score() task.Score {
+	return task.Score{Outcome: task.Outcome(e.serialOutcome), Value: e.value, Serial: e.serialOutcome >> 8}
+}
+
+// ID returns the sweep's id, which was drawn when the file was made.
+func (s *Store) ID() string { return s.id }
+
+// Damaged returns the number of records that were found damaged or missing on
+// opening. The store acts as if it never held them.
+func (s *Store) Damaged() int { return s.damaged }
+
+// Len returns the number of results.
+func (s *Store) Len() int {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return len(s.index)
+}
+
+// Score looks a run up without touching the disk.
+func (s *Store) Score(run task.ID) (task.Score, bool) {
+	s.mu.RLock()
+	e, ok := s.index[run]
+	s.mu.RUnlock()
+	return e.score(), ok
+}
+
+// Scores yields every run in no particular order. Do not use the store inside the loop.
+func (s *Store) Scores() iter.Seq2[task.ID, task.Score] {
+	return func(yield func(task.ID, task.Score) bool) {
+		s.mu.RLock()
+		defer s.mu.RUnlock()
+		for run, e := range s.index {
+			if !yield(run, e.score()) {
+				return
+			}
+		}
+	}
+}
+
+// Get returns a run's result, or nil if there is none.
+func (s *Store) Get(run task.ID) (*task.Result, error) {
+	score, ok := s.Score(run)
+	if !ok {
+		return nil, nil
+	}
+	r := new(task.Result)
+	err := s.db.View(func(tx *bbolt.Tx) error {
+		f, ok := parseFrame(tx.Bucket(resultsBucket).Get(key(score.Serial)))
+		if !ok || r.UnmarshalBinary(f.payload) != nil || r.Run != run {
+			return fmt.Errorf("%s is %w: the result of run %s is unreadable", s.path, ErrDamaged, run)
+		}
+		return nil
+	})
+	return r, err
+}
+
+// Put stores, in one commit, those of the results whose runs have none yet.
+func (s *Store) Put(results []task.Result) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	added := make(map[task.ID]entry, len(results))
+	err := s.commit(func(tx *bbolt.Tx) (int, error) {
+		b := tx.Bucket(resultsBucket)
+		b.FillPercent = 1
+		var payload []byte
+		for i := range results {
+			r := &results[i]
+			_, old := s.index[r.Run]
+			if _, twice := added[r.Run]; old || twice {
+				continue
+			}
+			s.serial++
+			payload, _ = r.AppendBinary(payload[:0]) // it cannot fail
+			f := frame{format, kindResult, s.serial, payload}
+			if err := b.Put(key(s.serial), appendFrame(make([]byte, 0, f.size()), f)); err != nil {
+				return 0, err
+			}
+			added[r.Run] = entryOf(r, s.serial)
+		}
+		return len(added), nil
+	})
+	if err == nil {
+		s.mu.Lock()
+		maps.Copy(s.index, added)
+		s.mu.Unlock()
+	}
+	return err
+}
+
+// Delete removes the results of runs, in one commit.
+func (s *Store) Delete(runs []task.ID) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	gone := map[task.ID]bool{}
+	err := s.commit(func(tx *bbolt.Tx) (int, error) {
+		for _, run := range runs {
+			if e, ok := s.index[run]; ok {
+				if err := tx.Bucket(resultsBucket).Delete(key(e.score().Serial)); err != nil {
+					return 0, err
+				}
+				gone[run] = true
+			}
+		}
+		return -len(gone), nil
+	})
+	if err == nil {
+		s.mu.Lock()
+		for run := range gone {
+			delete(s.index, run)
+		}
+		s.mu.Unlock()
+	}
+	return err
+}
+
+// Note returns the named note, or nil. Do not change it.
+func (s *Store) Note(name string) []byte {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.notes[name]
+}
+
+// SetNote replaces the named note.
+func (s *Store) SetNote(name string, data []byte) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	old, had := s.notes[name]
+	if had && bytes.Equal(old, data) {
+		return nil
+	}
+	err := s.commit(func(tx *bbolt.Tx) (int, error) {
+		s.serial++
+		f := frame{format, kindNote, s.serial, append([]byte(name+"\x00"), data...)}
+		err := tx.Bucket(notesBucket).Put([]byte(name), appendFrame(nil, f))
+		if had {
+			return 0, err
+		}
+		return 1, err
+	})
+	if err == nil {
+		s.mu.Lock()
+		s.notes[name] = bytes.Clone(data)
+		s.mu.Unlock()
+	}
+	return err
+}
+
+// commit runs a change, which returns how many more records there are, and
+// rewrites the head to match.
+func (s *Store) commit(change func(*bbolt.Tx) (int, error)) error {
+	err := s.db.Update(func(tx *bbolt.Tx) error {
+		more, err := change(tx)
+		if err != nil {
+			return err
+		}
+		payload := binary.LittleEndian.AppendUint64(nil, uint64(len(s.index)+len(s.notes)+more))
+		head := frame{format, kindHead, s.serial, append(payload, s.id...)}
+		return tx.Bucket(headBucket).Put(headBucket, appendFrame(nil, head))
+	})
+	if err != nil {
+		return fmt.Errorf("writing %s: %w", s.path, err)
+	}
+	return nil
+}
+
+// WriteTo writes a consistent copy of the file, while results keep arriving.
+func (s *Store) WriteTo(w io.Writer) (n int64, err error) {
+	err = s.db.View(func(tx *bbolt.Tx) error {
+		n, err = tx.WriteTo(w)
+		return err
+	})
+	return n, err
+}
+
+// Close releases the file.
+func (s *Store) Close() error { return s.db.Close() }
