@@ -1,0 +1,193 @@
+package spec
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/anchorsweep/anchorsweep/internal/datafile"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A family is one item under the key problem. Each combination of its values is an instance.
+type family struct {
+	at      *yaml.Node
+	label   string
+	problem algo.Problem
+	axes    []axis
+}
+
+// A sweepCase is a [grid.Case] that still knows where its parts were written.
+type sweepCase struct {
+	grid.Case
+	family  *family
+	sources map[string]*yaml.Node // of the values that the spec gives
+}
+
+// instanceKey is equal for cases that differ at most in label and budget.
+func (c sweepCase) instanceKey() string { return fmt.Sprintf("%s %#v", c.Problem.Name, c.Instance) }
+
+// cases returns the distinct cases, the budget changing fastest.
+func (r *reader) cases(root, n *yaml.Node, budgets []int64) []sweepCase {
+	if n == nil || isEmpty(n) {
+		r.fail(cmp.Or(n, root), "the spec has no problem; add one, such as problem: {type: huber}")
+		return nil
+	}
+	var families []*family
+	var count float64
+	for _, item := range items(n) {
+		if f := r.family(item); f != nil {
+			families = append(families, f)
+			count += product{axes: f.axes}.size() * float64(len(budgets))
+		}
+	}
+	if count > maxContests {
+		r.fail(n, "the problems and budgets make %.6g cases, and the limit is %d; split the sweep into several specs", count, maxContests)
+		return nil
+	}
+	var cases []sweepCase
+	instances, labels := map[string]*family{}, map[string]*family{}
+	for _, f := range families {
+		if first := labels[f.label]; first == nil {
+			labels[f.label] = f
+		} else if first.problem.Name != f.problem.Name {
+			r.fail(f.at, "the problem on line %d is also called %q; give each a label of its own", first.at.Line, f.label)
+		}
+		for i := range int(product{axes: f.axes}.size()) {
+			c := f.instance(i)
+			if first := instances[c.instanceKey()]; first != nil {
+				r.warn(f.at, "this repeats a case of the problem on line %d, which runs only once, as %q", first.at.Line, first.label)
+				continue
+			}
+			instances[c.instanceKey()] = f
+			for _, c.Budget = range budgets {
+				cases = append(cases, c)
+			}
+		}
+	}
+	markVaried(cases)
+	return cases
+}
+
+// family returns nil if a mistake leaves no instance to check further.
+func (r *reader) family(n *yaml.Node) *family {
+	var entries []entry
+	own := map[string]*yaml.Node{"type": n}
+	if n.Kind == yaml.MappingNode {
+		entries, own["type"] = r.entries(n), nil
+		for _, e := range known(entries, inProblem.keys(), func(entry) {}) {
+			own[e.name] = e.value
+		}
+	}
+	problem, ok := r.problem(n, own["type"])
+	f := &family{at: n, label: r.label(own["label"], problem.Name), problem: problem}
+	if !ok {
+		return nil
+	}
+	before := len(r.mistakes)
+	for _, given := range r.params(n, entries, problem.Name, problem.Declared(), inProblem.keys()) {
+		f.axes = append(f.axes, r.axis(given.at, given.Param, false))
+	}
+	if len(r.mistakes) > before || r.exhausted() {
+		r.checkWhatIsLeft(f)
+		return nil
+	}
+	return f
+}
+
+func (r *reader) problem(family, n *yaml.Node) (algo.Problem, bool) {
+	var names []string
+	for _, p := range r.catalog.Problems {
+		names = append(names, p.Name)
+	}
+	if n == nil {
+		r.fail(family, "the problem has no type; add one%s", advice("", "the types are", names))
+		return algo.Problem{}, false
+	}
+	name, ok := r.text(n, "type")
+	p, found := r.catalog.Problem(name)
+	if ok && !found {
+		r.fail(n, "there is no problem type %s%s", show(n), advice(name, "the types are", names))
+	}
+	return p, found
+}
+
+// instance returns the family's ith combination of values, without a budget.
+func (f *family) instance(i int) sweepCase {
+	c := sweepCase{
+		Case:    grid.Case{Label: f.label, Problem: task.Code{Name: f.problem.Name, Version: f.problem.Version}, Numerics: algo.Numerics},
+		family:  f,
+		sources: map[string]*yaml.Node{},
+	}
+	values := map[string]any{}
+	for _, a := range slices.Backward(f.axes) {
+		k := i % len(a.Values)
+		values[a.Name], c.sources[a.Name] = a.Values[k], a.sources[k]
+		i /= len(a.Values)
+	}
+	for _, p := range f.problem.Declared() {
+		if v := values[p.Name]; v != nil && v != p.Default {
+			c.Instance = append(c.Instance, task.Param{Name: p.Name, Value: v})
+		}
+	}
+	return c
+}
+
+func (c sweepCase) value(p algo.Param) any {
+	if v := c.Instance.Get(p.Name); v != nil {
+		return v
+	}
+	return p.Default
+}
+
+// markVaried fills in Varied. A key that the spec never writes is left out,
+// though two types of problem may have different defaults for it.
+func markVaried(cases []sweepCase) {
+	first, differs, written := map[string]any{}, map[string]bool{}, map[string]bool{}
+	for _, c := range cases {
+		for _, p := range c.family.problem.Declared() {
+			if v, ok := first[p.Name]; !ok {
+				first[p.Name] = c.value(p)
+			} else if v != c.value(p) {
+				differs[p.Name] = true
+			}
+			written[p.Name] = written[p.Name] || c.sources[p.Name] != nil
+		}
+	}
+	for i, c := range cases {
+		for _, p := range c.family.problem.Declared() {
+			v := c.value(p)
+			if _, ok := v.(task.Blob); ok {
+				v = c.sources[p.Name].Value
+			}
+			if v != nil && differs[p.Name] && written[p.Name] {
+				cases[i].Varied = append(cases[i].Varied, task.Param{Name: p.Name, Value: v})
+			}
+		}
+	}
+}
+
+// file reads the data file that n names, once however often it is named.
+func (r *reader) file(n *yaml.Node) (any, bool) {
+	if i := slices.IndexFunc(r.files, func(f grid.File) bool { return f.Path == n.Value }); i >= 0 {
+		return r.files[i].Blob, true
+	}
+	path := n.Value
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(r.path), path)
+	}
+	file, err := datafile.Read(path)
+	if err != nil {
+		r.fail(n, "cannot read %v", err)
+		return nil, false
+	}
+	encoded := datafile.Encode(file.Matrix)
+	blob := datafile.Digest(encoded)
+	r.files, r.blobs[blob] = append(r.files, grid.File{Path: n.Value, Blob: blob}), encoded
+	return blob, true
+}

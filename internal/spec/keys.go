@@ -1,0 +1,83 @@
+package spec
+
+// A section is a kind of map in a spec, named as messages name it.
+type section string
+
+const (
+	inSweep   section = "the spec"
+	inProblem section = "a problem"
+	inMethod  section = "a method"
+	inStage   section = "a stage"
+	inRange   section = "a range"
+)
+
+const (
+	defaultSeeds    = 3
+	defaultEvaluate = 10
+	// anchorPrefix starts the top-level keys that only hold anchors.
+	anchorPrefix = "x-"
+)
+
+// keys is every key of a spec, apart from the parameters that solvers and
+// problems declare.
+var keys = []struct {
+	in   section
+	name string
+	doc  string
+}{
+	{inSweep, "name", "the name of the sweep and of its results folder; by default the file's name"},
+	{inSweep, "problem", "the problem to solve, or a list of problems"},
+	{inSweep, "budget", "the calls that a run may spend, or a list of budgets"},
+	{inSweep, "seeds", "the number of tuning seeds, or a list of them; 3 by default"},
+	{inSweep, "evaluate", "the number of fresh seeds for each winner; 10 by default"},
+	{inSweep, "timeout", "the time that a run may take, such as 10m; none by default"},
+	{inSweep, "methods", "the list of methods to tune and compare"},
+
+	{inProblem, "type", "the name of the problem"},
+	{inProblem, "label", "the problem's name in tables; by default its type"},
+
+	{inMethod, "label", "the method's name in tables; by default the solver's name"},
+	{inMethod, "solver", "the name of the solver"},
+	{inMethod, "grid", "the configurations to try: a map of values is a product, a list of maps their union"},
+	{inMethod, "stages", "a list of stages in place of grid, each starting when the one before is complete"},
+
+	{inStage, "grid", "the configurations to try in this stage"},
+	{inStage, "seeds", "the number of seeds for this stage, or a list of them; by default the sweep's"},
+	{inStage, "keep", "the number of leaders to carry over from the stage before"},
+
+	{inRange, "from", "the first value"},
+	{inRange, "to", "the last value"},
+	{inRange, "step", "the difference between neighbours"},
+	{inRange, "factor", "the ratio between neighbours"},
+	{inRange, "points", "the number of values, both ends included"},
+	{inRange, "scale", "how points are spaced: linear (the default) or log"},
+}
+
+func (s section) keys() []string {
+	var names []string
+	for _, k := range keys {
+		if k.in == s {
+			names = append(names, k.name)
+		}
+	}
+	return names
+}
+
+// home returns the outermost section that has the key, or "".
+func home(name string) section {
+	for _, k := range keys {
+		if k.name == name {
+			return k.in
+		}
+	}
+	return ""
+}
+
+// greek gives the name of each letter, in all the forms that keyboards produce.
+var greek = map[string]string{
+	"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ϵ": "epsilon",
+	"ζ": "zeta", "η": "eta", "θ": "theta", "ϑ": "theta", "ι": "iota", "κ": "kappa",
+	"λ": "lambda", "μ": "mu", "µ": "mu", "ν": "nu", "ξ": "xi", "ο": "omicron",
+	"π": "pi", "ρ": "rho", "σ": "sigma", "ς": "sigma", "τ": "tau", "υ": "upsilon",
+	"φ": "phi", "ϕ": "phi", "χ": "chi", "ψ": "psi", "ω": "omega",
+}

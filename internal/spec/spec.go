@@ -1,0 +1,212 @@
+// Package spec reads a sweep's spec, and either resolves it or lists every mistake in it.
+package spec
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/anchorsweep/anchorsweep/internal/catalog"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// Loaded is a spec that is fit to run.
+type Loaded struct {
+	Spec     *grid.Spec
+	Warnings []string             // each starts with file:line:col
+	Blobs    map[task.Blob][]byte // the data that Spec names by digest
+}
+
+// Load reads the spec at path and the data files that it names. Every error is
+// due to that input. It lists the mistakes in file order, one a line, each as
+// "file:line:col: message".
+func Load(path string, c catalog.Catalog) (*Loaded, error) {
+	source, err := readSource(path)
+	if err != nil {
+		return nil, err
+	}
+	return load(path, source, c)
+}
+
+// Name returns the name of the sweep in the spec at path. It needs no solver or
+// data file, and overlooks mistakes that have no bearing on the name.
+func Name(path string) (string, error) {
+	source, err := readSource(path)
+	if err != nil {
+		return "", err
+	}
+	r := &reader{path: path}
+	root := r.document(source)
+	if root == nil {
+		return "", r.err()
+	}
+	var given *yaml.Node
+	for _, e := range new(reader).entries(root) {
+		if e.name == "name" {
+			given = e.value
+		}
+	}
+	return r.name(root, given), r.err()
+}
+
+// A reader turns YAML into a spec. Its methods note a mistake and carry on with
+// what is left, so that one reading finds them all.
+type reader struct {
+	path    string
+	dir     string
+	catalog catalog.Catalog
+
+	mistakes, warnings []note
+	// values and products count against the limits on the whole spec.
+	values, products int
+
+	files []grid.File
+	blobs map[task.Blob][]byte
+}
+
+func load(path, source string, c catalog.Catalog) (*Loaded, error) {
+	dir, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	r := &reader{path: path, dir: dir, catalog: c, blobs: map[task.Blob][]byte{}}
+	root := r.document(source)
+	if root == nil {
+		return nil, r.err()
+	}
+	s := r.sweep(root)
+	if err := r.err(); err != nil {
+		return nil, err
+	}
+	s.Source = source
+	return &Loaded{Spec: s, Warnings: r.lines(r.warnings), Blobs: r.blobs}, nil
+}
+
+func (r *reader) sweep(root *yaml.Node) *grid.Spec {
+	f := r.fields(root, inSweep)
+	s := &grid.Spec{
+		Name:     r.name(root, f["name"]),
+		Dir:      r.dir,
+		Metric:   grid.Metric{Name: "residual", Step: "calls"},
+		Evaluate: defaultEvaluate,
+		Timeout:  r.timeout(f["timeout"]),
+	}
+	if n := f["evaluate"]; n != nil {
+		s.Evaluate = r.count(n, "evaluate", 0, maxEvaluate)
+	}
+	seeds := firstSeeds(defaultSeeds)
+	if n := f["seeds"]; n != nil {
+		seeds = r.seeds(n)
+	}
+	methods := r.methods(root, f["methods"], seeds)
+	cases := r.cases(root, f["problem"], r.budgets(root, f["budget"], methods))
+	if r.withinLimits(root, len(cases), methods, s.Evaluate) {
+		r.checkSolvers(methods, r.build(cases))
+	}
+	for _, c := range cases {
+		s.Cases = append(s.Cases, c.Case)
+	}
+	for _, m := range methods {
+		s.Methods = append(s.Methods, m.resolved())
+	}
+	s.Files = r.files
+	return s
+}
+
+func (r *reader) name(root, given *yaml.Node) string {
+	if given == nil {
+		name := strings.TrimSuffix(filepath.Base(r.path), filepath.Ext(r.path))
+		if !folderName(name) {
+			r.fail(root, "the file's name cannot name a results folder; add a line such as name: sweep")
+		}
+		return name
+	}
+	name, ok := r.text(given, "name")
+	if ok && !folderName(name) {
+		r.fail(given, "name %s cannot name a results folder; use up to %d bytes, with no slash and no dot at the start", show(given), maxLabel)
+	}
+	return name
+}
+
+func folderName(name string) bool {
+	return name != "" && len(name) <= maxLabel && name[0] != '.' &&
+		!strings.ContainsAny(name, `/\`) && !strings.ContainsFunc(name, unicode.IsControl)
+}
+
+// label returns the label in n, or the fallback if there is none.
+func (r *reader) label(n *yaml.Node, fallback string) string {
+	if n == nil {
+		return fallback
+	}
+	label, ok := r.text(n, "label")
+	if ok && (len(label) > maxLabel || strings.ContainsFunc(label, unicode.IsControl)) {
+		r.fail(n, "label must be one line of up to %d bytes", maxLabel)
+	}
+	return label
+}
+
+func (r *reader) timeout(n *yaml.Node) time.Duration {
+	if n == nil || strings.EqualFold(n.Value, "none") {
+		return 0
+	}
+	d, err := time.ParseDuration(strings.ReplaceAll(n.Value, " ", ""))
+	if err != nil || d <= 0 {
+		r.fail(n, "timeout must be a time such as 30s, 10m or 1h30m, or none, not %s", show(n))
+	}
+	return d
+}
+
+func (r *reader) seeds(n *yaml.Node) []int64 {
+	if n.Kind == yaml.ScalarNode {
+		count := r.count(n, "seeds", 1, grid.FreshSeed)
+		if r.exhausted() {
+			return nil
+		}
+		return firstSeeds(count)
+	}
+	var seeds []int64
+	for _, v := range r.axis(n, algo.Param{Name: "a seed", Kind: algo.Whole, Max: grid.FreshSeed - 1}, false).Values {
+		seeds = append(seeds, int64(v.(float64)))
+	}
+	slices.Sort(seeds)
+	return seeds
+}
+
+func firstSeeds(count int) []int64 {
+	seeds := make([]int64, count)
+	for i := range seeds {
+		seeds[i] = int64(i)
+	}
+	return seeds
+}
+
+// budgets returns at least one budget, so that the problem is checked whatever
+// is wrong here. Zero stands for none, and unknownBudget for a mistake.
+func (r *reader) budgets(root, n *yaml.Node, methods []*method) []int64 {
+	if n == nil {
+		if slices.ContainsFunc(methods, (*method).needsBudget) {
+			r.fail(root, "the spec has no budget; add the calls that a run may spend, such as budget: 2e4 (only a sweep that gives epsilon everywhere needs none)")
+			return []int64{unknownBudget}
+		}
+		return []int64{0}
+	}
+	var budgets []int64
+	for _, v := range r.axis(n, algo.Param{Name: "budget", Kind: algo.Whole, Min: 1, Max: maxBudget}, false).Values {
+		budgets = append(budgets, int64(v.(float64)))
+	}
+	if budgets == nil {
+		return []int64{unknownBudget}
+	}
+	return budgets
+}
+
+// unknownBudget stands in for a budget that could not be read. It is ample, so
+// that no solver objects to it.
+const unknownBudget = maxBudget
