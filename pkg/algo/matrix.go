@@ -12,3 +12,17 @@ type Matrix struct {
 	RowStart []int
 	Columns  []int32
 }
+
+// vector returns the entries of a matrix that has one row or one column.
+func (m *Matrix) vector() []float64 {
+	if m.RowStart == nil {
+		return m.Values
+	}
+	v := make([]float64, m.Rows*m.Cols)
+	for i := range m.Rows {
+		for k := m.RowStart[i]; k < m.RowStart[i+1]; k++ {
+			v[i*m.Cols+int(m.Columns[k])] = m.Values[k]
+		}
+	}
+	return v
+}

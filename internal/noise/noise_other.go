@@ -1,0 +1,5 @@
+package noise
+
+import "github.com/anchorsweep/anchorsweep/internal/vec"
+
+func (s *Stream) fillNative(vec.Path, []float32) bool { return false }

@@ -1,0 +1,5 @@
+package vec
+
+func fastest() Path { return Portable }
+
+func kernelsFor(Path) *kernels { return &kernels{} }

@@ -1,0 +1,66 @@
+package algo
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Limits of the built-in solvers. Counts up to maxCalls are exact in a float64.
+const (
+	maxCalls = 1e15
+	maxN     = 1e7
+	maxM     = 1e6
+)
+
+func positive(name, doc string) Param {
+	return Param{Name: name, Doc: doc, Kind: Real, Max: math.Inf(1), OpenMin: true, OpenMax: true}
+}
+
+func optional(p Param) Param {
+	p.Optional = true
+	return p
+}
+
+func paramB() Param {
+	return Param{Name: "B", Doc: "batch size", Kind: Whole, Min: 1, Max: maxCalls}
+}
+
+func paramEta() Param { return positive("eta", "step size") }
+
+func paramN() Param {
+	return Param{Name: "N", Doc: "horizon: the number of outer iterates", Kind: Whole, Min: 2, Max: maxN}
+}
+
+func paramEpsilon() Param {
+	return optional(positive("epsilon", "target residual; replaces every other parameter"))
+}
+
+func infeasible(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrInfeasible, fmt.Sprintf(format, args...))
+}
+
+// iterations returns how many iterations of the given number of batches fit in the budget.
+func iterations(s Setting, batches, size int) (int, error) {
+	if size < 1 {
+		return 0, refuse("B", "B must be at least 1")
+	}
+	if T := s.Budget / batches / size; T > 0 {
+		return T, nil
+	}
+	return 0, infeasible("one step takes %d calls, but the budget is %d", batches*size, s.Budget)
+}
+
+// batchWork is the Work of a method that evaluates each batch of B once.
+func batchWork(s Setting, p Params) (draws, steps float64) {
+	draws = math.Floor(float64(s.Budget) / max(1, p.Float("B")))
+	return draws, draws
+}
+
+// needL is the Check of a method whose step depends on L.
+func needL(s Setting, _ Params) error {
+	if !known(s.L) || s.L == 0 {
+		return errors.New("this solver needs the problem's Lipschitz constant L, which is not known")
+	}
+	return nil
+}

@@ -1,0 +1,20 @@
+package algo
+
+import "github.com/anchorsweep/anchorsweep/internal/vec"
+
+// dualAnchor is S-Dual-OHM, from Yoon and Loizou, "Dual-Anchor Acceleration Is
+// Near-Optimal for Stochastic Monotone Root-Finding". For k = 0 … N−2:
+//
+//	x_{k+1} = x_k + (N−k−1)/(N−k)·(T_k(x_k) − T_{k−1}(x_{k−1})),  T_{−1}(x_{−1}) = x₀
+//
+// T sets dst = T_k(x). The result is x_{N−1}.
+func dualAnchor(o *Oracle, N int, T func(k int, dst, x []float64)) []float64 {
+	x, previous, image := o.Start(), o.Start(), o.Vector()
+	for k := range N - 1 {
+		T(k, image, x)
+		vec.AddDifference(x, float64(N-k-1)/float64(N-k), image, previous)
+		previous, image = image, previous
+		o.Record(x)
+	}
+	return x
+}

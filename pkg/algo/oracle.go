@@ -1,0 +1,196 @@
+package algo
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/anchorsweep/anchorsweep/internal/noise"
+	"github.com/anchorsweep/anchorsweep/internal/vec"
+)
+
+// Oracle is a solver's only view of the problem. It draws samples, evaluates
+// them, counts the calls and records the trace.
+//
+// When a run diverges, overspends, times out or is cancelled, the method that
+// notices does not return, so a solver's loop needs no checks of its own. Only
+// the goroutine that called [Solver.Solve] may use the oracle.
+type Oracle struct {
+	in      *Instance
+	setting Setting
+	fused   vec.Stepper // the operator, if it has its own kernels
+	sum     FiniteSum   // the operator, if it is one
+	scratch []float64
+	origin  []float64
+	pass    vec.Step // kept here so that a step allocates nothing
+
+	seed   uint64
+	latest Sample
+	stride int
+	unread []float32
+	refill func() []float32 // returns the stream's next whole draws
+
+	calls, limit int
+	trace        trace
+
+	ctx     context.Context
+	timeout time.Duration
+	clock   clock
+	halted  error
+}
+
+// A Sample is a batch of random samples of F. It can be evaluated at any number
+// of points until the next one is drawn.
+type Sample struct {
+	number, size int
+}
+
+func (b *bundle) newOracle(job int, refill func() []float32) *Oracle {
+	if b.scratch == nil {
+		b.scratch = vec.New(b.in.Dim)
+	}
+	j := &b.jobs[job]
+	o := &Oracle{
+		in: b.in, setting: Setting{Facts: b.in.Facts, Budget: j.Budget}, scratch: b.scratch,
+		seed: b.seed, stride: noise.Stride(b.in.Dim), refill: refill,
+		limit: j.Budget, ctx: b.ctx, timeout: j.Timeout,
+	}
+	if o.limit == 0 {
+		o.limit = math.MaxInt / 2
+	}
+	o.fused, _ = b.in.Operator.(vec.Stepper)
+	o.sum, _ = b.in.Operator.(FiniteSum)
+	if o.sum != nil || b.in.Sigma == 0 {
+		o.refill, o.pass.Z = nil, make([]float32, b.in.Dim)
+	}
+	return o
+}
+
+// Setting returns the budget and what is known about the problem.
+func (o *Oracle) Setting() Setting { return o.setting }
+
+// Calls returns the number of calls spent so far.
+func (o *Oracle) Calls() int { return o.calls }
+
+// Vector returns a new zero vector of the problem's dimension.
+func (o *Oracle) Vector() []float64 { return vec.New(o.in.Dim) }
+
+// Start returns a new copy of x₀.
+func (o *Oracle) Start() []float64 {
+	x := o.Vector()
+	copy(x, o.in.Start)
+	return x
+}
+
+// Draw draws a fresh batch of the given size, which costs nothing until it is
+// evaluated. The i-th draw of a seed is the same for every solver: the same
+// noise, scaled by 1/√size, or the start of the same sequence of components.
+func (o *Oracle) Draw(size int) Sample {
+	if size < 1 {
+		panic(fmt.Sprintf("a batch needs at least one sample, not %d", size))
+	}
+	o.tick()
+	if o.refill != nil {
+		if len(o.unread) == 0 {
+			o.unread = o.refill()
+		}
+		o.pass.Z, o.unread = o.unread[:o.in.Dim], o.unread[o.stride:]
+		if size != o.latest.size {
+			o.pass.Scale = o.in.Sigma / math.Sqrt(float64(o.in.Dim)*float64(size))
+		}
+	}
+	o.latest = Sample{number: o.latest.number + 1, size: size}
+	return o.latest
+}
+
+// Step sets dst = base − eta·F(at; s), where F(·; s) is the mean over the batch,
+// and charges one call for each of its samples. dst may be base or at.
+func (o *Oracle) Step(dst, base []float64, eta float64, at []float64, s Sample) {
+	o.charge(s)
+	o.step(dst, base, eta, at)
+}
+
+// Eval sets dst = F(at; s), at the cost of [Oracle.Step]. dst may be at.
+func (o *Oracle) Eval(dst, at []float64, s Sample) {
+	if o.origin == nil {
+		o.origin = o.Vector()
+	}
+	o.Step(dst, o.origin, -1, at, s)
+}
+
+// Combine sets dst = a·x + b·y, at vector speed and with the same bits on every
+// machine. dst may be x or y.
+func Combine(dst []float64, a float64, x []float64, b float64, y []float64) {
+	if len(x) != len(dst) || len(y) != len(dst) {
+		panic(fmt.Sprintf("cannot combine vectors of lengths %d and %d into one of length %d", len(x), len(y), len(dst)))
+	}
+	vec.Combine(dst, a, x, b, y)
+}
+
+// A regularizer is r(v) = Σ w_t·(v − x_t), held as mass = Σ w_t and sum = Σ w_t·x_t.
+type regularizer struct {
+	mass float64
+	sum  []float64
+}
+
+// stepRegularized is Step on F + r. In the same pass it then adds the term
+// weight·(v − base) to r.
+func (o *Oracle) stepRegularized(dst, base []float64, eta float64, at []float64, s Sample, r *regularizer, weight float64) {
+	o.charge(s)
+	o.pass.Sum, o.pass.Mass, o.pass.Weight = r.sum, r.mass, weight
+	o.step(dst, base, eta, at)
+	o.pass.Sum = nil
+	r.mass += weight
+}
+
+func (o *Oracle) charge(s Sample) {
+	if s != o.latest || s.size == 0 {
+		panic("a sample can be evaluated only until the next one is drawn")
+	}
+	if s.size > o.limit-o.calls {
+		o.halt(fmt.Errorf("the solver overspent: it asked for %d more calls after %d of its budget of %d", s.size, o.calls, o.limit))
+	}
+	o.calls += s.size
+}
+
+// step is Step on the latest sample, free of charge.
+func (o *Oracle) step(dst, base []float64, eta float64, at []float64) {
+	o.checkLength(dst)
+	o.checkLength(base)
+	o.checkLength(at)
+	o.tick()
+	p := &o.pass
+	p.Dst, p.Base, p.Eta, p.At = dst, base, eta, at
+	switch {
+	case o.sum != nil:
+		o.average(o.scratch, at)
+		p.Given(o.scratch)
+	case o.fused != nil:
+		o.fused.Step(p)
+	default:
+		o.in.Operator.Apply(o.scratch, at)
+		p.Given(o.scratch)
+	}
+}
+
+// average sets dst to the mean of the latest sample's components at x.
+func (o *Oracle) average(dst, x []float64) {
+	clear(dst)
+	indices := noise.NewIndices(o.seed, o.latest.number)
+	n, weight := o.sum.Components(), 1/float64(o.latest.size)
+	for range o.latest.size {
+		o.tick()
+		o.sum.AddComponent(dst, x, indices.Next(n), weight)
+	}
+}
+
+func (o *Oracle) checkLength(x []float64) {
+	if len(x) != o.in.Dim {
+		o.wrongLength(len(x))
+	}
+}
+
+func (o *Oracle) wrongLength(n int) {
+	panic(fmt.Sprintf("a vector has length %d, but the problem has dimension %d", n, o.in.Dim))
+}

@@ -1,0 +1,165 @@
+package algo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/anchorsweep/anchorsweep/internal/noise"
+)
+
+// Numerics names the noise stream and the rounding of the shared arithmetic.
+// It is part of every run's identity.
+const Numerics = 1
+
+// The reasons, besides a fault, for which a run has no output.
+var (
+	// ErrInfeasible is wrapped by a solver whose budget allows no step.
+	ErrInfeasible = errors.New("infeasible")
+	// ErrDiverged reports a run that overflowed.
+	ErrDiverged = errors.New("diverged")
+	// ErrTimeout reports a run that used up its time.
+	ErrTimeout = errors.New("timed out")
+)
+
+// A Job is one configuration of a solver.
+type Job struct {
+	Solver  Solver
+	Params  Params
+	Budget  int
+	Timeout time.Duration // of the job's own time; 0 for none
+}
+
+// A Result is what a job came to.
+type Result struct {
+	// X is the method's output, or nil with an Err. It is valid only until the callback returns.
+	X []float64
+	// Calls and Residuals are the trace, of at most 128 points. That of a
+	// diverged run ends at its first residual that is not finite; a run with any
+	// other Err has none.
+	Calls     []int
+	Residuals []float64
+	// Elapsed is the job's own share of the time.
+	Elapsed time.Duration
+	// Err is nil, wraps one of this package's errors, or is the solver's fault.
+	Err error
+}
+
+// Run runs jobs on one instance with one seed, on one core, and calls done as
+// each ends. A job's result does not depend on which others run with it. When
+// ctx ends, Run returns its error without reporting the unfinished jobs.
+func Run(ctx context.Context, in *Instance, seed uint64, jobs []Job, done func(job int, r Result)) error {
+	if err := in.validate(); err != nil {
+		return err
+	}
+	b := bundle{ctx: ctx, in: in, seed: seed, jobs: jobs, done: done}
+	together, alone := b.divide()
+	for len(together) > 1 {
+		n := min(len(together), b.width())
+		if err := b.runTogether(together[:n]); err != nil {
+			return err
+		}
+		together = together[n:]
+	}
+	for _, job := range append(together, alone...) {
+		if err := b.runAlone(job); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *bundle) runAlone(job int) error {
+	if err := b.ctx.Err(); err != nil {
+		return err
+	}
+	if b.refillAlone == nil {
+		// One draw at a time, so that it is still in the first-level cache when used.
+		block := make([]float32, max(noise.Stride(b.in.Dim), 2*noise.Group))
+		b.refillAlone = func() []float32 {
+			b.stream.Fill(block)
+			return block
+		}
+	}
+	b.stream.Seed(noise.Run, b.seed)
+	return b.report(job, b.newOracle(job, b.refillAlone).solve(&b.jobs[job]))
+}
+
+// report passes on a result, unless the end of the context may have cut it short.
+func (b *bundle) report(job int, r Result) error {
+	if err := b.ctx.Err(); err != nil {
+		return err
+	}
+	b.done(job, r)
+	return nil
+}
+
+// solve runs the job to its end, however that comes.
+func (o *Oracle) solve(job *Job) (r Result) {
+	o.clock.resume()
+	defer func() {
+		if cause := recover(); cause != nil && o.halted == nil {
+			r.Err = fmt.Errorf("%s panicked%s: %.300s", job.Solver.Name, panicSite(), fmt.Sprint(cause))
+		}
+		if o.halted != nil {
+			r = Result{Err: o.halted}
+		}
+		if r.Err == nil || errors.Is(o.halted, ErrDiverged) {
+			r.Calls, r.Residuals = o.trace.thinned()
+		}
+		o.clock.pause()
+		r.Elapsed = o.clock.used
+	}()
+	if check := job.Solver.Check; check != nil {
+		if err := check(o.setting, job.Params); err != nil {
+			return Result{Err: err}
+		}
+	}
+	start := o.in.Start
+	if start == nil {
+		start = o.Vector()
+	}
+	o.measure(start)
+	x, err := job.Solver.Solve(o, job.Params)
+	if errors.Is(err, ErrDiverged) {
+		o.diverge(math.NaN())
+	}
+	if err != nil {
+		return Result{Err: err}
+	}
+	if len(x) != o.in.Dim {
+		return Result{Err: fmt.Errorf("%s returned %d numbers for a problem of dimension %d", job.Solver.Name, len(x), o.in.Dim)}
+	}
+	o.measure(x)
+	for _, v := range x {
+		// A bounded F can hide an iterate that overflowed.
+		if !known(math.Abs(v)) {
+			o.diverge(math.NaN())
+		}
+	}
+	return Result{X: x}
+}
+
+// panicSite names, from a deferred call, the line that panicked or that
+// misused the oracle.
+func panicSite() string {
+	var stack [32]uintptr
+	frames := runtime.CallersFrames(stack[:runtime.Callers(3, stack[:])])
+	for {
+		frame, more := frames.Next()
+		name := path.Base(frame.Function)
+		plumbing := strings.HasPrefix(name, "runtime.") || strings.HasPrefix(name, "algo.(*Oracle).") ||
+			name == "algo.Combine" || strings.Contains(frame.Function, "anchorsweep/internal/vec.")
+		if !plumbing && frame.File != "" {
+			return fmt.Sprintf(" at %s:%d", path.Base(frame.File), frame.Line)
+		}
+		if !more {
+			return ""
+		}
+	}
+}
