@@ -1,3 +1,5 @@
+//go:build !amd64
+
 package noise
 
 import "github.com/anchorsweep/anchorsweep/internal/vec"
