@@ -58,40 +58,40 @@ func solveDualOHM(o *Oracle, p Params) ([]float64, error) {
 // planForward returns the batches and the step size. Given ε, they are
 //
 //	η = 1/L,  N = max(2, ⌈4LD/ε⌉),  S = Σ√a_k,  C = max(1, 8σ²S²/ε²)/S
-func planForward(s Setting, p Params, poll func()) (B schedule, eta float64, err error) {
-	perSample := func(B float64) float64 { return B }
+func planForward(s Setting, p Params, poll func()) (batches schedule, eta float64, err error) {
+	perSample := func(size float64) float64 { return size }
 	if !p.Has("epsilon") {
-		B, err = forwardWeights(p.Int("N")).fit(perSample, s.Budget, poll)
-		return B, p.Float("eta"), err
+		batches, err = forwardWeights(p.Int("N")).fit(perSample, s.Budget, poll)
+		return batches, p.Float("eta"), err
 	}
 	epsilon := p.Float("epsilon")
 	N := horizon(4, s, epsilon)
 	if !(N <= maxN) {
 		return schedule{}, 0, horizonTooLong(epsilon, N)
 	}
-	B = forwardWeights(int(N))
+	batches = forwardWeights(int(N))
 	S := 0.0
-	for k := range B.steps {
-		S += B.weight(k)
+	for k := range batches.steps {
+		S += batches.weight(k)
 	}
 	ratio := s.Sigma * S / epsilon
-	B.scale = max(1, 8*ratio*ratio) / S
-	B, err = B.within(perSample, s.Budget, epsilon)
-	return B, 1 / s.L, err
+	batches.scale = max(1, 8*ratio*ratio) / S
+	batches, err = batches.within(perSample, s.Budget, epsilon)
+	return batches, 1 / s.L, err
 }
 
-func forwardWeights(N int) schedule {
-	return schedule{steps: N - 1, weight: func(k int) float64 {
-		return 1 / math.Sqrt(float64(N-k)*float64(N-k-1))
+func forwardWeights(n int) schedule {
+	return schedule{steps: n - 1, weight: func(k int) float64 {
+		return 1 / math.Sqrt(float64(n-k)*float64(n-k-1))
 	}}
 }
 
 // forwardBound is 4D²/(η²N²) + 6σ²·sum, where sum = Σ a_k/B_k. It holds for
 // cocoercive F and η ≤ 2/L.
-func forwardBound(s Setting, N int, eta, sum float64) (float64, bool) {
+func forwardBound(s Setting, n int, eta, sum float64) (float64, bool) {
 	if !s.Cocoercive || !s.sized() || eta > 2/s.L {
 		return 0, false
 	}
-	bias := 2 * s.D / (eta * float64(N))
+	bias := 2 * s.D / (eta * float64(n))
 	return math.FMA(bias, bias, 6*s.Sigma*s.Sigma*sum), true
 }

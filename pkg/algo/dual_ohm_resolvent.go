@@ -45,14 +45,14 @@ func planResolvent(s Setting, p Params, poll func()) (schedule, innerSteps, erro
 	return B, m, err
 }
 
-func guaranteedScale(s Setting, N, epsilon float64) float64 {
+func guaranteedScale(s Setting, n, epsilon float64) float64 {
 	ratio := s.Sigma / epsilon
-	return 1024 * ratio * ratio * math.Sqrt(1+fmath.Log(N))
+	return 1024 * ratio * ratio * math.Sqrt(1+fmath.Log(n))
 }
 
-func resolventWeights(N int) schedule {
-	return schedule{steps: N, weight: func(k int) float64 {
-		left := float64(N - k)
-		return math.Sqrt(1+fmath.Log(float64(N)/left)) / left
+func resolventWeights(n int) schedule {
+	return schedule{steps: n, weight: func(k int) float64 {
+		left := float64(n - k)
+		return math.Sqrt(1+fmath.Log(float64(n)/left)) / left
 	}}
 }

@@ -46,8 +46,8 @@ func horizon(factor float64, s Setting, epsilon float64) float64 {
 	return max(2, math.Ceil(factor*s.L*s.D/epsilon))
 }
 
-func horizonTooLong(epsilon, N float64) error {
-	return infeasible("epsilon %v needs N = %.15g, and at least as many calls, but N is limited to %d", epsilon, N, int(maxN))
+func horizonTooLong(epsilon, n float64) error {
+	return infeasible("epsilon %v needs N = %.15g, and at least as many calls, but N is limited to %d", epsilon, n, int(maxN))
 }
 
 // within returns the schedule that epsilon implies, unless it costs too much.

@@ -18,7 +18,7 @@ func Replay(in *Instance, job Job, normals [][]float32) Result {
 }
 
 // Resolve sets w to one approximate resolvent of u, with the inner steps of p.
-func Resolve(o *Oracle, p Params, w, u []float64, B int) {
+func Resolve(o *Oracle, p Params, w, u []float64, size int) {
 	r := resolvent{o: o, alpha: alphaOf(o.Setting(), p), m: innerStepsOf(p), p: o.Vector()}
-	r.apply(w, u, B)
+	r.apply(w, u, size)
 }

@@ -30,9 +30,9 @@ func innerStepsOf(p Params) innerSteps {
 }
 
 // theorySteps makes m_j the least m with (j+2)^m ≥ 32N³.
-func theorySteps(N int) innerSteps {
-	high, low := bits.Mul64(uint64(N*N), uint64(32*N))
-	target := 32 * float64(N) * float64(N) * float64(N)
+func theorySteps(n int) innerSteps {
+	high, low := bits.Mul64(uint64(n*n), uint64(32*n))
+	target := float64(float64(n*n) * float64(32*n))
 	// Where the first end is rounded, it lies beyond any batch.
 	s := innerSteps{least: 1, ends: []float64{target - 2}}
 	for m := 2; !powerReaches(2, m, high, low); m++ {
@@ -70,11 +70,11 @@ func (s *innerSteps) above(j float64) int {
 
 func (s *innerSteps) at(j int) int { return s.least + s.above(float64(j)) }
 
-// calls returns Σ_{j<B} (m_j + 1), the cost of one resolvent.
-func (s *innerSteps) calls(B float64) float64 {
+// calls returns Σ_{j<size} (m_j + 1), the cost of one resolvent.
+func (s *innerSteps) calls(size float64) float64 {
 	if s.ends == nil {
-		return float64(B * float64(s.least+1))
+		return float64(size * float64(s.least+1))
 	}
-	n := s.above(B)
-	return math.FMA(B, float64(s.least+1+n), s.tails[n])
+	n := s.above(size)
+	return math.FMA(size, float64(s.least+1+n), s.tails[n])
 }

@@ -19,7 +19,7 @@ type resolvent struct {
 }
 
 // apply sets w = T(u).
-func (r *resolvent) apply(w, u []float64, B int) {
+func (r *resolvent) apply(w, u []float64, B int) { //nolint:gocritic // the paper's symbols
 	o, p := r.o, u // γ = 1 at first
 	for j := range B {
 		xi, gamma := o.Draw(1), 2/float64(j+2)
@@ -82,10 +82,10 @@ func withResolventPlan(plan resolventPlan, solver Solver) Solver {
 }
 
 // resolventBound is 256·(L²D²/N² + σ²·Σ 1/((N−k)²(B_k+1))).
-func resolventBound(s Setting, B schedule) float64 {
-	N, sum := B.steps, 0.0
+func resolventBound(s Setting, batches schedule) float64 {
+	N, sum := batches.steps, 0.0
 	for k := range N {
-		sum += 1 / (float64(N-k) * float64(N-k) * float64(B.at(k)+1))
+		sum += 1 / (float64(N-k) * float64(N-k) * float64(batches.at(k)+1))
 	}
 	bias := s.L * s.D / float64(N)
 	return 256 * math.FMA(bias, bias, s.Sigma*s.Sigma*sum)

@@ -14,8 +14,8 @@ type schedule struct {
 	weight func(k int) float64
 }
 
-func constantSchedule(steps, B int) schedule {
-	return schedule{steps: steps, scale: float64(B), weight: func(int) float64 { return 1 }}
+func constantSchedule(steps, size int) schedule {
+	return schedule{steps: steps, scale: float64(size), weight: func(int) float64 { return 1 }}
 }
 
 func batchSize(scale, weight float64) float64 {

@@ -55,7 +55,7 @@ func everySolver(budget int) []algo.Job {
 		job("dual-ohm-const", budget, params{"B": 2, "eta": 0.1}),
 		job("dual-ohm-resolvent", budget, params{"N": budget / 10, "m": 1}),
 		job("dual-ohm-resolvent", budget, params{"N": budget / 100, "m": "theory"}),
-		job("dual-ohm-resolvent", budget, params{"N": 5, "m": "exact", "alpha": 0.1}),
+		job("dual-ohm-resolvent", budget, params{"N": 50, "m": "exact", "alpha": 0.1}),
 		job("dual-ohm-resolvent-const", budget, params{"N": budget / 20, "m": 2}),
 	}
 }

@@ -9,8 +9,8 @@ package main
 import (
 	"math"
 
-	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // reads like assembly
-	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // reads like assembly
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive // reads like assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive // reads like assembly
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/anchorsweep/anchorsweep/tools/asm"

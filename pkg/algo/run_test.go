@@ -1,0 +1,173 @@
+package algo_test
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"github.com/anchorsweep/anchorsweep/internal/vec"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+// digest stands for every bit of the results but their time.
+func digest(results ...algo.Result) string {
+	h := sha256.New()
+	for _, r := range results {
+		fmt.Fprintf(h, "%x %d %x %v\n", r.X, r.Calls, r.Residuals, r.Err)
+	}
+	return fmt.Sprintf("%.8x", h.Sum(nil))
+}
+
+// If this fails on one machine, results are no longer portable. If it fails on
+// all, raise the Version of what changed, or algo.Numerics, with the digests.
+func TestPinnedBits(t *testing.T) {
+	t.Logf("kernels: %v", vec.Active())
+	jobs := append(everySolver(1500),
+		job("sgda", 1500, params{"B": 1, "eta": 1e9}),
+		job("rain", 1500, params{"B": 1, "g": 6, "a": 1, "c": 1e4}),
+		job("dual-ohm-resolvent", 1e5, params{"epsilon": 15}),
+		job("dual-ohm", 1e5, params{"epsilon": 0.9}))
+	for want, in := range map[string]*algo.Instance{
+		"bd5c4e7992b9e8ba": build(t, "cocoercive", params{"dim": 77}),
+		"1858272a76084a37": build(t, "huber", params{"dim": 150, "instance": 3}),
+		"5e3c690b1c842015": build(t, "huber", params{"dim": 2, "sigma": 0}),
+		"f432d17974d8af60": finiteSum(),
+	} {
+		if got := digest(runAll(t, in, 1_000_003, jobs...)...); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestPinnedBitsOnOtherPaths(t *testing.T) {
+	for _, path := range []vec.Path{vec.Portable, vec.AVX2, vec.AVX512} {
+		if path == vec.Active() {
+			continue
+		}
+		t.Run(path.String(), func(t *testing.T) {
+			if !path.Supported() {
+				t.Skipf("this processor has no %v, so those kernels are not tested", path)
+			}
+			cmd := exec.Command(os.Args[0], "-test.run=^TestPinnedBits$", "-test.v")
+			cmd.Env = append(os.Environ(), "ANCHORSWEEP_KERNELS="+path.String())
+			if out, err := cmd.CombinedOutput(); err != nil || !bytes.Contains(out, []byte("kernels: "+path.String())) {
+				t.Errorf("%v\n%s", err, out)
+			}
+		})
+	}
+}
+
+func TestABundleEqualsItsJobsAlone(t *testing.T) {
+	mixed := slices.Concat(everySolver(2500), everySolver(300), []algo.Job{
+		job("sgda", 2500, params{"B": 1, "eta": 1e3}),
+		job("seg", 1, params{"B": 1, "eta": 1}),
+	})
+	var many []algo.Job
+	for i := range 129 {
+		many = append(many, job("seg", 512+8*i, params{"B": 1, "eta": 0.1}))
+	}
+	for _, c := range []struct {
+		in   *algo.Instance
+		jobs []algo.Job
+	}{
+		{build(t, "cocoercive", params{"dim": 97}), mixed},
+		{build(t, "huber", params{"dim": 64}), many},
+		{build(t, "huber", params{"dim": 2}), everySolver(50_000)[:5]},
+		{build(t, "huber", params{"dim": 66_000}), everySolver(6)[:5]},
+		{finiteSum(), mixed},
+	} {
+		for i, got := range runAll(t, c.in, 4, c.jobs...) {
+			if j := c.jobs[i]; digest(got) != digest(runAll(t, c.in, 4, j)...) {
+				t.Errorf("%s %v in dimension %d differs in a bundle", j.Solver.Name, j.Params, c.in.Dim)
+			}
+		}
+	}
+}
+
+// hooked is a finite sum that calls a function before each component.
+type hooked struct {
+	targets
+	hook func()
+}
+
+func (h hooked) AddComponent(dst, x []float64, i int, weight float64) {
+	h.hook()
+	h.targets.AddComponent(dst, x, i, weight)
+}
+
+func additive(dim int, hook func()) *algo.Instance {
+	return &algo.Instance{
+		Facts:    algo.Facts{Dim: dim, L: 1, Sigma: 1},
+		Operator: algo.OperatorFunc(func(dst, x []float64) { hook(); copy(dst, x) }),
+	}
+}
+
+func TestCancellingStopsEveryLoop(t *testing.T) {
+	var evaluations int
+	var cancel func()
+	hook := func() {
+		if evaluations++; evaluations == 20_000 {
+			cancel()
+		}
+	}
+	sum := finiteSum()
+	sum.Operator = hooked{sum.Operator.(targets), hook}
+	long := job("sgda", 1e15, params{"B": 1, "eta": 0.1})
+	for _, c := range []struct {
+		in   *algo.Instance
+		jobs []algo.Job
+	}{
+		{additive(32, hook), []algo.Job{long, long, long}},
+		{additive(2, hook), []algo.Job{job("dual-ohm-resolvent", 1e15, params{"N": 2, "m": 1e6})}},
+		{additive(2, hook), []algo.Job{job("dual-ohm-resolvent", 2, params{"N": 2, "m": "exact", "alpha": 1 - 1e-12})}},
+		{sum, []algo.Job{job("sgda", 1e15, params{"B": 1e15, "eta": 0.1})}},
+	} {
+		var ctx context.Context
+		ctx, cancel = context.WithCancel(t.Context())
+		evaluations = 0
+		err := algo.Run(ctx, c.in, 0, c.jobs, func(_ int, r algo.Result) { t.Errorf("an unfinished job was reported: %v", r.Err) })
+		cancel()
+		if !errors.Is(err, context.Canceled) || evaluations > 21_100 {
+			t.Errorf("%v: got %v after %d evaluations", c.jobs[0].Params, err, evaluations)
+		}
+	}
+}
+
+func TestTimeoutCountsOnlyAJobsOwnTime(t *testing.T) {
+	// The bubble's clock moves only when F says so: a second for each evaluation.
+	synctest.Test(t, func(t *testing.T) {
+		in := additive(1024, func() { <-time.After(time.Second) })
+		short, long := job("sgda", 100, params{"B": 1, "eta": 0.1}), job("sgda", 1e15, params{"B": 1, "eta": 0.1})
+		short.Timeout, long.Timeout = 210*time.Second, 1000*time.Second
+		results := runAll(t, in, 0, long, short, long)
+		if r := results[1]; r.Err != nil || r.Elapsed != 202*time.Second {
+			t.Errorf("100 steps and 102 residuals took %v: %v", r.Elapsed, r.Err)
+		}
+		if r := results[0]; !errors.Is(r.Err, algo.ErrTimeout) || r.Elapsed <= long.Timeout || r.Elapsed > long.Timeout+2*time.Second {
+			t.Errorf("the endless job ended after %v: %v", r.Elapsed, r.Err)
+		}
+	})
+}
+
+func BenchmarkTinyRun(b *testing.B) {
+	in := build(b, "huber", params{"dim": 2})
+	jobs := slices.Repeat([]algo.Job{job("seg", 2, params{"B": 1, "eta": 0.1})}, 1000)
+	for b.Loop() {
+		if err := algo.Run(b.Context(), in, 0, jobs, func(int, algo.Result) {}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(jobs)), "ns/run")
+}
