@@ -25,6 +25,8 @@ var (
 	commaPair = regexp.MustCompile(`^[-+]?\d+,\d+([eE][-+]?\d+)?$`)
 	// grouped is a number whose comma may as well set off thousands.
 	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+	// cellError starts like a comment, but is a spreadsheet's #N/A or #DIV/0!.
+	cellError = regexp.MustCompile(`^#(N/[AD]\b|NV\b|[\p{Lu}¡¿/0]+[!?])`)
 	// otherForms undoes Fortran's exponent, a typeset minus and a decimal comma.
 	otherForms = strings.NewReplacer("D", "e", "d", "e", "−", "-", ",", ".")
 )
@@ -78,7 +80,9 @@ func (t *table) add(number int, line string) error {
 	if strings.HasPrefix(line, "%%MatrixMarket") {
 		return errorAt(number, "Matrix Market files are not read; save the numbers as a plain table")
 	}
-	line, _, _ = strings.Cut(line, "#")
+	if i := strings.IndexByte(line, '#'); i >= 0 && !cellError.MatchString(line[i:]) {
+		line = line[:i]
+	}
 	content := strings.TrimFunc(line, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,;"`+endOfFile, r) })
 	if content == "" || content[0] == '%' {
 		return nil
@@ -90,8 +94,8 @@ func (t *table) add(number int, line string) error {
 	}
 	cells := split(line, t.separator)
 	if len(cells) != t.Cols {
-		return errorAt(number, "this row has %d cells and the row on line %d has %d; every row needs as many%s",
-			len(cells), t.firstLine, t.Cols, commaHint(len(cells), t.Cols))
+		return errorAt(number, "rows differ in their number of cells: %d here and %d on line %d; fill in every cell, and write decimals with a point",
+			len(cells), t.Cols, t.firstLine)
 	}
 	if len(t.Values)+len(cells) > maxValues {
 		return errorAt(number, "the file holds more than %d numbers, which is the limit", maxValues)
@@ -135,7 +139,7 @@ func (t *table) start(number int, line string) {
 
 func looksLikeRow(cells []string, separator string) bool {
 	isNumber := func(cell string) bool { _, ok := parseNumber(cell); return ok }
-	return strings.IndexAny(cells[0], "+-.0123456789[(") == 0 || separator != "" && slices.ContainsFunc(cells, isNumber)
+	return strings.IndexAny(cells[0], "+-.0123456789[(#") == 0 || separator != "" && slices.ContainsFunc(cells, isNumber)
 }
 
 func separatorOf(line, heading string) string {
@@ -168,13 +172,6 @@ func split(line, separator string) []string {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
-}
-
-func commaHint(cells, want int) string {
-	if cells+want == 3 {
-		return " (write decimals with a point)"
-	}
-	return ""
 }
 
 func (t *table) noteComma(number int, cell string) {

@@ -8,38 +8,47 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/anchorsweep/anchorsweep/internal/text"
 )
 
-func readSource(path string) (string, error) {
-	source, err := decodeFile(path)
+// A source is the text of a spec.
+type source struct {
+	text string
+	// guessed is set if the file is not Unicode, so that letters outside ASCII may be wrong.
+	guessed bool
+}
+
+func readSource(path string) (source, error) {
+	src, err := decodeFile(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
 	if err != nil {
-		return "", fmt.Errorf("%s: cannot read the spec: %w", path, err)
+		return source{}, fmt.Errorf("%s: cannot read the spec: %w", path, err)
 	}
-	return source, nil
+	return src, nil
 }
 
-func decodeFile(path string) (string, error) {
+func decodeFile(path string) (source, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return "", err
+		return source{}, err
 	}
 	defer f.Close()
 	raw, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
 	if err != nil {
-		return "", err
+		return source{}, err
 	}
 	if len(raw) > maxFileSize {
-		return "", fmt.Errorf("it is larger than the limit of %d MB; write long lists as ranges", maxFileSize>>20)
+		return source{}, fmt.Errorf("it is larger than the limit of %d MB; write long lists as ranges", maxFileSize>>20)
 	}
 	decoded, err := io.ReadAll(text.NewReader(bytes.NewReader(raw)))
-	return string(decoded), err
+	wide := bytes.IndexByte(raw, 0) >= 0
+	return source{string(decoded), !wide && !utf8.Valid(raw)}, err
 }
 
 // document returns the map that source holds, with each alias replaced by what

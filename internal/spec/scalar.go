@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -104,6 +105,9 @@ func (r *reader) text(n *yaml.Node, name string) (string, bool) {
 	if s == "" || isNull(n) {
 		r.fail(n, "%s must be a word or some text, not %s", name, show(n))
 		return "", false
+	}
+	if r.guessed && utf8.RuneCountInString(s) != len(s) {
+		r.warn(n, "the spec is not UTF-8, so this %s is read as Latin-1: %s; if that is wrong, save it as UTF-8", name, show(n))
 	}
 	return s, true
 }

@@ -28,22 +28,22 @@ type Loaded struct {
 // due to that input. It lists the mistakes in file order, one a line, each as
 // "file:line:col: message".
 func Load(path string, c catalog.Catalog) (*Loaded, error) {
-	source, err := readSource(path)
+	src, err := readSource(path)
 	if err != nil {
 		return nil, err
 	}
-	return load(path, source, c)
+	return load(path, src, c)
 }
 
 // Name returns the name of the sweep in the spec at path. It needs no solver or
 // data file, and overlooks mistakes that have no bearing on the name.
 func Name(path string) (string, error) {
-	source, err := readSource(path)
+	src, err := readSource(path)
 	if err != nil {
 		return "", err
 	}
 	r := &reader{path: path}
-	root := r.document(source)
+	root := r.document(src.text)
 	if root == nil {
 		return "", r.err()
 	}
@@ -61,6 +61,7 @@ func Name(path string) (string, error) {
 type reader struct {
 	path    string
 	dir     string
+	guessed bool // see source
 	catalog catalog.Catalog
 
 	mistakes, warnings []note
@@ -71,13 +72,13 @@ type reader struct {
 	blobs map[task.Blob][]byte
 }
 
-func load(path, source string, c catalog.Catalog) (*Loaded, error) {
+func load(path string, src source, c catalog.Catalog) (*Loaded, error) {
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	r := &reader{path: path, dir: dir, catalog: c, blobs: map[task.Blob][]byte{}}
-	root := r.document(source)
+	r := &reader{path: path, dir: dir, guessed: src.guessed, catalog: c, blobs: map[task.Blob][]byte{}}
+	root := r.document(src.text)
 	if root == nil {
 		return nil, r.err()
 	}
@@ -85,7 +86,7 @@ func load(path, source string, c catalog.Catalog) (*Loaded, error) {
 	if err := r.err(); err != nil {
 		return nil, err
 	}
-	s.Source = source
+	s.Source = src.text
 	return &Loaded{Spec: s, Warnings: r.lines(r.warnings), Blobs: r.blobs}, nil
 }
 

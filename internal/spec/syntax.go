@@ -66,5 +66,8 @@ func syntaxMistake(source string, err error) note {
 	if tab := strings.IndexByte(culprit[:indent], '\t'); tab >= 0 && !strings.HasPrefix(strings.TrimSpace(source), "{") {
 		return note{line, tab + 1, "this line is indented with a tab; YAML needs spaces"}
 	}
+	if strings.HasPrefix(culprit[indent:], "```") {
+		message = "this is a Markdown fence; remove the line"
+	}
 	return note{line, indent + 1, message}
 }
