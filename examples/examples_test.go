@@ -42,7 +42,8 @@ func TestExamplesHoldThePapersRuns(t *testing.T) {
 		done, tuning := results{}, 0
 		for _, search := range grid.New(loaded.Spec, done).Searches {
 			for round := range search.Rounds() {
-				for id, run := range round.Runs() {
+				for i := range round.Len() {
+					id, run := round.Run(i)
 					if _, ok := done[id]; ok {
 						continue
 					}

@@ -2,7 +2,9 @@
 package catalog
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
@@ -61,4 +63,48 @@ func (c Catalog) Instance(problem task.Code, values task.Params, fetch func(task
 		return nil, fmt.Errorf("problem %s: %w", p.Name, err)
 	}
 	return in, nil
+}
+
+// With returns the catalog with a user's own solvers and problems, whose declarations it checks.
+func (c Catalog) With(solvers []algo.Solver, problems []algo.Problem) (Catalog, error) {
+	var faults []error
+	for _, s := range solvers {
+		_, taken := c.Solver(s.Name)
+		faults = append(faults, checkDeclaration("solver", s.Name, taken, s.Solve != nil, s.Params))
+		c.Solvers = append(slices.Clip(c.Solvers), s)
+	}
+	for _, p := range problems {
+		_, taken := c.Problem(p.Name)
+		faults = append(faults, checkDeclaration("problem", p.Name, taken, p.New != nil, p.Declared()))
+		c.Problems = append(slices.Clip(c.Problems), p)
+	}
+	return c, errors.Join(faults...)
+}
+
+func checkDeclaration(kind, name string, taken, hasCode bool, params []algo.Param) error {
+	switch {
+	case name == "" || taken:
+		return fmt.Errorf("the %s %q needs a Name that no other has", kind, name)
+	case !hasCode:
+		return fmt.Errorf("the %s %s lacks its function: Solve for a solver, New for a problem", kind, name)
+	}
+	for i, p := range params {
+		fault := ""
+		switch {
+		case p.Name == "" || slices.ContainsFunc(params[:i], func(q algo.Param) bool { return q.Name == p.Name }):
+			fault = "needs a Name that no other has"
+		case !slices.Contains([]algo.Kind{algo.Real, algo.Whole, algo.Switch, algo.Choice, algo.Data}, p.Kind):
+			fault = "needs a Kind"
+		case p.Kind == algo.Data && kind == "solver":
+			fault = "is a data file, which only a problem can take"
+		case p.Min > p.Max:
+			fault = "has a Max below its Min; use math.Inf(1) for none"
+		case p.Default != nil && !Legal(p, p.Default):
+			fault = fmt.Sprintf("has a Default, %T(%[1]v), that is not legal for it; a number must be a float64", p.Default)
+		}
+		if fault != "" {
+			return fmt.Errorf("the parameter %q of the %s %s %s", p.Name, kind, name, fault)
+		}
+	}
+	return nil
 }

@@ -1,14 +1,11 @@
 package datafile
 
 import (
-	"crypto/sha256"
 	"encoding/binary"
-	"encoding/hex"
 	"errors"
 	"math"
 
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
-	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
 // The encoding is part of the identity of every run that uses a file, so it
@@ -52,12 +49,6 @@ func Encode(m *algo.Matrix) []byte {
 		b = le.AppendUint32(b, uint32(col))
 	}
 	return b
-}
-
-// Digest returns the name under which encoded data enters a run's identity.
-func Digest(encoded []byte) task.Blob {
-	sum := sha256.Sum256(encoded)
-	return task.Blob(hex.EncodeToString(sum[:]))
 }
 
 // Decode reads what [Encode] wrote. It allocates no more than the size of b,

@@ -187,7 +187,7 @@ func (r *reader) file(n *yaml.Node) (any, bool) {
 		return nil, false
 	}
 	encoded := datafile.Encode(file.Matrix)
-	blob := datafile.Digest(encoded)
+	blob := task.BlobOf(encoded)
 	r.files, r.blobs[blob] = append(r.files, grid.File{Path: n.Value, Blob: blob}), encoded
 	return blob, true
 }

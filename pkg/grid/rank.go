@@ -36,6 +36,28 @@ func (s *Search) Configs() iter.Seq[Config] {
 	}
 }
 
+// Runs yields each of [Search.Configs] with each of its seeds, and then the
+// winner with each fresh seed. In an unfinished sweep, some lack a result.
+func (s *Search) Runs() iter.Seq2[Config, int64] {
+	return func(yield func(Config, int64) bool) {
+		for c := range s.Configs() {
+			for _, seed := range c.Seeds {
+				if !yield(c, seed) {
+					return
+				}
+			}
+		}
+		if fresh := s.FreshSeeds(); len(fresh) > 0 {
+			winner, _ := s.Ranking(1)
+			for _, seed := range fresh {
+				if !yield(winner[0], seed) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Ranking returns the k best configurations, best first, and the seeds that
 // they are compared on: those of the latest stage. It holds only
 // configurations that are ok on all of those seeds, and is provisional until

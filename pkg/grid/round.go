@@ -1,14 +1,14 @@
 package grid
 
 import (
-	"iter"
 	"slices"
 
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
 // A Round is a set of runs that can go at the same time: some configurations,
-// each on the same seeds. It may name a configuration twice.
+// each on the same seeds. It never holds its grid expanded, and may name a
+// configuration twice.
 type Round struct {
 	search   *Search
 	stage    int
@@ -17,24 +17,14 @@ type Round struct {
 	seeds    []int64
 }
 
-// Runs yields the round's runs with their identities, one configuration after
-// another, without ever holding the grid.
-func (r *Round) Runs() iter.Seq2[task.ID, task.Run] {
-	return func(yield func(task.ID, task.Run) bool) {
-		s := r.search
-		for i := range r.size() {
-			params := s.Method.essential(r.at(i, nil))
-			config := s.setupID.With(params)
-			for _, seed := range r.seeds {
-				if !yield(config.Seed(seed), task.Run{Setup: s.Setup, Params: params, Seed: seed}) {
-					return
-				}
-			}
-		}
-	}
+// Run returns run i of the round, with its identity. The seed changes fastest.
+func (r *Round) Run(i int64) (task.ID, task.Run) {
+	s, seeds := r.search, int64(len(r.seeds))
+	run := task.Run{Setup: s.Setup, Params: s.Method.essential(r.at(i/seeds, nil)), Seed: r.seeds[i%seeds]}
+	return s.setupID.With(run.Params).Seed(run.Seed), run
 }
 
-// Len returns the number of runs that [Round.Runs] yields.
+// Len returns the number of runs.
 func (r *Round) Len() int64 { return r.size() * int64(len(r.seeds)) }
 
 // size returns the number of configurations.

@@ -1,0 +1,147 @@
+// Package coordinator runs a sweep: it joins the dispatcher's decisions to the queue and the store.
+package coordinator
+
+import (
+	"context"
+	"log/slog"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/dispatch"
+	"github.com/anchorsweep/anchorsweep/internal/execute"
+	"github.com/anchorsweep/anchorsweep/internal/folder"
+	"github.com/anchorsweep/anchorsweep/internal/queue"
+	"github.com/anchorsweep/anchorsweep/internal/wire"
+	"github.com/anchorsweep/anchorsweep/internal/worker"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// Options say what to run, and where.
+type Options struct {
+	Spec   *grid.Spec
+	Blobs  map[task.Blob][]byte
+	Folder *folder.Writer
+	Runner *execute.Runner
+	// Workers is the number of slots in this process.
+	Workers int
+	// Remote is the NATS to use. Without it one is embedded, which Door opens to other hosts.
+	Remote *queue.Remote
+	Door   *queue.Door
+	// RetryFailed and Rerun, which lists methods by label, say what to do again.
+	RetryFailed bool
+	Rerun       []string
+	// Progress is called several times a second, from one goroutine, while there is work.
+	Progress func(Status)
+	Log      *slog.Logger
+}
+
+// Status is the state of a running sweep.
+type Status struct {
+	grid.Tally
+	// Rate is the runs stored per second since the start, and Left the seconds to the end, or 0 if unknown.
+	Rate    float64           `json:"runs_per_second"`
+	Left    float64           `json:"seconds_left"`
+	Workers []dispatch.Worker `json:"workers"`
+	// Waiting says what the sweep lacks in order to go on.
+	Waiting []string `json:"waiting_for"`
+	// Failures holds the first of the different messages.
+	Failures answer.Failures `json:"failures"`
+}
+
+// Run does whatever the store lacks, and returns the sweep as far as it got and
+// the number of new results. If ctx ends first, it stores what is finished and
+// returns ctx's cause.
+func Run(ctx context.Context, o Options) (sweep *grid.Sweep, made int, err error) {
+	store := o.Folder.Store
+	if err := folder.SaveSpec(store, o.Spec); err != nil {
+		return nil, 0, folder.Explain(err)
+	}
+	if err := forget(o); err != nil {
+		return nil, 0, folder.Explain(err)
+	}
+	sweep, before := grid.New(o.Spec, store), store.Len()
+	estimate := o.Runner.Estimator(execute.From(o.Blobs))
+	d := dispatch.New(sweep, store, dispatch.Options{Estimate: estimate, Persevere: o.RetryFailed, Log: o.Log})
+	defer d.Close()
+	if !d.Done() {
+		err = serve(ctx, o, sweep, d)
+	}
+	return sweep, store.Len() - before, err
+}
+
+// serve puts the sweep on a queue and works it off.
+func serve(ctx context.Context, o Options, sweep *grid.Sweep, d *dispatch.Dispatcher) error {
+	failures, err := answer.Answer{Sweep: sweep, Store: o.Folder.Store}.Failures()
+	if err != nil {
+		return err
+	}
+	conn, disconnect, err := connect(o)
+	if err != nil {
+		return err
+	}
+	defer disconnect()
+	name := sweepName(o.Folder)
+	desk, err := conn.Open(wire.Announcement{Wire: wire.Version, Sweep: name, Name: o.Spec.Name, Epoch: d.Epoch, Lanes: d.Lanes()})
+	if err != nil {
+		return err
+	}
+	defer desk.Close()
+
+	// The local worker stops before the loop does, so that its last results are stored.
+	work, stopWork := context.WithCancelCause(ctx)
+	defer stopWork(nil)
+	workerGone := make(chan struct{})
+	var running sync.WaitGroup
+	defer running.Wait()
+	running.Go(func() {
+		defer close(workerGone)
+		if o.Workers > 0 {
+			stopWork(worker.Run(work, conn, worker.Options{
+				Slots: o.Workers, Runner: o.Runner, Only: name, Blobs: o.Blobs, Log: slog.New(slog.DiscardHandler),
+			}))
+		}
+		<-work.Done()
+	})
+	l := &loop{
+		failures: failures,
+		Options:  o, sweep: sweep, dispatcher: d, conn: conn, desk: desk, stopWork: stopWork,
+		began: time.Now(), before: o.Folder.Store.Len(), committed: make(chan error, 1), machines: map[wire.Machine]bool{},
+	}
+	if err := l.run(work, workerGone); err != nil {
+		return folder.Explain(err)
+	}
+	if !d.Done() {
+		return context.Cause(work)
+	}
+	return nil
+}
+
+func connect(o Options) (*queue.Conn, func(), error) {
+	if o.Remote != nil {
+		conn, err := o.Remote.Dial(o.Log)
+		return conn, conn.Close, err
+	}
+	server, err := queue.Start(o.Folder.Dir, o.Door)
+	if err != nil {
+		return nil, nil, err
+	}
+	conn, err := server.Connect(slog.New(slog.DiscardHandler))
+	if err != nil {
+		server.Close()
+		return nil, nil, err
+	}
+	if o.Door != nil {
+		o.Log.Info("workers can join with: worker --join " + queue.JoinFile(o.Folder.Dir))
+	}
+	return conn, func() { conn.Close(); server.Close() }, nil
+}
+
+// sweepName is the same for every run in a folder, so that each can take over
+// from the last, and differs for a copy of the folder, which may run beside it.
+func sweepName(w *folder.Writer) string {
+	dir, _ := filepath.Abs(w.Dir) // without it, the store's id must do
+	return string(task.BlobOf([]byte(w.Store.ID() + dir))[:16])
+}

@@ -1,0 +1,91 @@
+// Package execute turns runs into results, in this process.
+package execute
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/anchorsweep/anchorsweep/internal/catalog"
+	"github.com/anchorsweep/anchorsweep/internal/wire"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A Runner executes runs with the solvers and problems of a catalog. Any
+// number of goroutines may use it.
+type Runner struct {
+	Catalog catalog.Catalog
+
+	instances cache[task.ID, *algo.Instance]
+}
+
+// Fetch returns the data that a run names.
+type Fetch func(task.Blob) ([]byte, error)
+
+// From returns a Fetch for data that is already in memory.
+func From(blobs map[task.Blob][]byte) Fetch {
+	return func(blob task.Blob) ([]byte, error) {
+		if data, ok := blobs[blob]; ok {
+			return data, nil
+		}
+		return nil, fmt.Errorf("the data file %.12s is not at hand", blob)
+	}
+}
+
+// An Order is some runs of one setup, to be executed on one core.
+type Order struct {
+	Setup   *task.Setup
+	Runs    []wire.Run
+	Timeout time.Duration // for each run
+	// Deadline, if set, is when to stop beginning further runs.
+	Deadline time.Time
+	Fetch    Fetch
+}
+
+func (o *Order) overdue() bool { return !o.Deadline.IsZero() && time.Now().After(o.Deadline) }
+
+// Lacks says why the runner cannot serve a lane, or returns "" if it can.
+func (r *Runner) Lacks(lane wire.Lane) string {
+	if lane.Numerics != algo.Numerics {
+		return fmt.Sprintf("has numerics version %d, not %d", algo.Numerics, lane.Numerics)
+	}
+	solver, ok := r.Catalog.Solver(lane.Solver.Name)
+	if why := mismatch("solver", lane.Solver, solver.Version, ok); why != "" {
+		return why
+	}
+	problem, ok := r.Catalog.Problem(lane.Problem.Name)
+	return mismatch("problem", lane.Problem, problem.Version, ok)
+}
+
+func mismatch(kind string, wanted task.Code, version int, present bool) string {
+	switch {
+	case !present:
+		return fmt.Sprintf("lacks the %s %s", kind, wanted.Name)
+	case version != wanted.Version:
+		return fmt.Sprintf("has version %d of the %s %s, not %d", version, kind, wanted.Name, wanted.Version)
+	}
+	return ""
+}
+
+// Execute calls emit with each result as it comes, and with the method's
+// output, which is valid only during the call. A fault becomes a failed result.
+// Runs that ctx or the deadline cut off get none.
+func (r *Runner) Execute(ctx context.Context, o *Order, emit func(result task.Result, x []float64)) {
+	r.solve(ctx, o, emit)
+}
+
+// Recompute executes one run of a solver, and returns its result and its output.
+func (r *Runner) Recompute(ctx context.Context, run task.Run, fetch Fetch) (result *task.Result, x []float64, err error) {
+	order := &Order{Setup: run.Setup, Runs: []wire.Run{{Params: run.Params, Seed: run.Seed}}, Fetch: fetch}
+	r.solve(ctx, order, func(r task.Result, output []float64) { result, x = &r, slices.Clone(output) })
+	switch {
+	case result == nil:
+		return nil, nil, context.Cause(ctx)
+	case result.Outcome == task.Failed:
+		return nil, nil, errors.New(result.Message)
+	}
+	return result, x, nil
+}

@@ -1,0 +1,86 @@
+package execute
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/anchorsweep/anchorsweep/internal/catalog"
+	"github.com/anchorsweep/anchorsweep/internal/wire"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// solve runs an order for a solver, neighbours of one seed together.
+func (r *Runner) solve(ctx context.Context, o *Order, emit func(task.Result, []float64)) {
+	setup := o.Setup.ID()
+	solver, instance, err := r.prepare(o.Setup, o.Fetch)
+	for rest := o.Runs; len(rest) > 0 && ctx.Err() == nil; {
+		seed := rest[0].Seed
+		var jobs []algo.Job
+		var ids []task.ID
+		for ; len(rest) > 0 && rest[0].Seed == seed; rest = rest[1:] {
+			id := setup.With(rest[0].Params).Seed(seed)
+			params, fault := algo.Params(nil), err
+			if fault == nil {
+				params, fault = catalog.Bind(solver.Params, rest[0].Params, o.Fetch)
+			}
+			if fault != nil {
+				emit(resultOf(id, algo.Result{Err: fault}), nil)
+				continue
+			}
+			jobs = append(jobs, algo.Job{Solver: solver, Params: params, Budget: int(o.Setup.Budget), Timeout: o.Timeout})
+			ids = append(ids, id)
+		}
+		if len(jobs) == 0 {
+			continue
+		}
+		done := func(i int, result algo.Result) { emit(resultOf(ids[i], result), result.X) }
+		if algo.Run(ctx, instance, uint64(seed), jobs, done) != nil || o.overdue() {
+			return
+		}
+	}
+}
+
+func (r *Runner) prepare(setup *task.Setup, fetch Fetch) (algo.Solver, *algo.Instance, error) {
+	if why := r.Lacks(wire.LaneOf(setup)); why != "" {
+		return algo.Solver{}, nil, errors.New("this program " + why)
+	}
+	solver, _ := r.Catalog.Solver(setup.Solver.Name)
+	key := (&task.Setup{Problem: setup.Problem, Instance: setup.Instance}).ID()
+	instance, err := r.instances.get(key, func() (instance *algo.Instance, err error) {
+		defer func() {
+			if fault := recover(); fault != nil {
+				err = fmt.Errorf("the problem %s panicked: %v", setup.Problem.Name, fault)
+			}
+		}()
+		return r.Catalog.Instance(setup.Problem, setup.Instance, fetch)
+	})
+	return solver, instance, err
+}
+
+// longestMessage keeps a solver's error from swelling the store.
+const longestMessage = 2000
+
+func resultOf(id task.ID, r algo.Result) task.Result {
+	result := task.Result{Run: id, Elapsed: r.Elapsed, Trace: make([]task.Point, len(r.Calls))}
+	for i, calls := range r.Calls {
+		result.Trace[i] = task.Point{Step: float64(calls), Value: r.Residuals[i]}
+	}
+	switch {
+	case r.Err == nil:
+		result.Outcome = task.OK
+	case errors.Is(r.Err, algo.ErrDiverged):
+		result.Outcome = task.Diverged
+	case errors.Is(r.Err, algo.ErrInfeasible):
+		result.Outcome = task.Infeasible
+	default:
+		result.Outcome = task.Failed
+	}
+	if r.Err != nil {
+		message := r.Err.Error()
+		result.Message = strings.ToValidUTF8(message[:min(len(message), longestMessage)], "")
+	}
+	return result
+}

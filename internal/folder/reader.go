@@ -1,0 +1,86 @@
+package folder
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net"
+	"os"
+
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+	"github.com/anchorsweep/anchorsweep/pkg/store"
+)
+
+// ErrEmpty means that no sweep has run in a folder.
+var ErrEmpty = errors.New("holds no results")
+
+// Read opens a folder's store for reading. While a sweep runs there, the store
+// is a copy of its state at this moment.
+func Read(dir string) (*store.Store, error) {
+	var s *store.Store
+	var err error
+	for range 3 { // a run may start or end in between
+		if owner := Holder(dir); owner != nil {
+			if s, err = readCopy(owner); err != nil && owner.elsewhere() {
+				return nil, fmt.Errorf("%s is being written by %s; run this command there, or `coordinator status` here", dir, owner)
+			}
+			if err == nil {
+				return s, nil
+			}
+		}
+		if s, err = store.Open(storePath(dir)); !errors.Is(err, store.ErrBusy) {
+			break
+		}
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s %w", dir, ErrEmpty)
+	case errors.Is(err, store.ErrDamaged):
+		return nil, fmt.Errorf("%w; `coordinator run` saves what is sound and recomputes the rest", err)
+	}
+	return s, err
+}
+
+func readCopy(owner *Owner) (*store.Store, error) {
+	conn, err := net.Dial("unix", owner.Socket)
+	if err != nil {
+		return nil, err
+	}
+	defer conn.Close()
+	file, err := os.CreateTemp("", "anchorsweep-copy-")
+	if err != nil {
+		return nil, err
+	}
+	defer os.Remove(file.Name()) // the open store keeps its contents
+	_, err = io.Copy(file, conn)
+	if err := errors.Join(err, file.Close()); err != nil {
+		return nil, err
+	}
+	return store.Open(file.Name())
+}
+
+const specNote = "spec"
+
+// SaveSpec makes spec the one by which the store is read.
+func SaveSpec(s *store.Store, spec *grid.Spec) error {
+	data, err := json.Marshal(spec)
+	if err != nil {
+		return err
+	}
+	return s.SetNote(specNote, data)
+}
+
+// Spec returns the spec of the latest run in a store.
+func Spec(s *store.Store) (*grid.Spec, error) {
+	data := s.Note(specNote)
+	if data == nil {
+		return nil, errors.New("the store has no readable spec; `coordinator run` writes it again")
+	}
+	var spec grid.Spec
+	if err := json.Unmarshal(data, &spec); err != nil {
+		return nil, fmt.Errorf("reading the store's spec: %w", err)
+	}
+	return &spec, nil
+}

@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/atomicfile"
+	"github.com/anchorsweep/anchorsweep/internal/table"
+)
+
+var exports = map[string]func(answer.Answer) table.Table{
+	"runs":   answer.Answer.Runs,
+	"traces": answer.Answer.Traces,
+}
+
+func (a *app) exportCommand() *cobra.Command {
+	tables, formats := slices.Sorted(maps.Keys(exports)), []string{"csv", "json"}
+	c := &cobra.Command{
+		Use:     "export SWEEP " + strings.Join(tables, "|"),
+		Short:   "Write the results as a tidy table",
+		Example: "  coordinator export sweep.yaml runs -o runs.csv\n  coordinator export sweep.yaml traces --format json",
+		Args:    operands,
+	}
+	format := choiceFlag(c, c.Flags(), "format", "what to write, if not what the file's name says", formats...)
+	output := c.Flags().StringP("output", "o", "", "write to this `file` in place of standard output")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		export, ok := exports[args[1]]
+		if !ok {
+			return badInputf("there is no table %q (there are %s)", args[1], strings.Join(tables, ", "))
+		}
+		if ext := strings.ToLower(strings.TrimPrefix(filepath.Ext(*output), ".")); !c.Flags().Changed("format") && slices.Contains(formats, ext) {
+			*format = ext
+		}
+		return a.read(args[0], func(ans answer.Answer, _ place) error {
+			if caveat := ans.Caveat(); caveat != "" {
+				a.console.Log.Warn(caveat)
+			}
+			return a.writeTo(*output, func(w io.Writer) error { return export(ans).Write(w, *format) })
+		})
+	}
+	return c
+}
+
+// writeTo fills the file that a flag names, or standard output for "" and "-".
+func (a *app) writeTo(path string, fill func(io.Writer) error) error {
+	if path == "" || path == "-" {
+		return fill(a.stdout)
+	}
+	if filepath.Base(path) == "store.db" {
+		return badInputf("%s would replace a store; choose another name", path)
+	}
+	if info, err := os.Lstat(path); err != nil || info.Mode().IsRegular() {
+		return atomicfile.Fill(path, 0o666, fill)
+	}
+	file, err := os.Create(path) // a link, pipe or device, which must stay what it is
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if err := fill(file); err != nil {
+		return err
+	}
+	return file.Close()
+}

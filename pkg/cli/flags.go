@@ -1,0 +1,79 @@
+package cli
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// choice is a flag that takes one of some words.
+type choice struct {
+	value string
+	words []string
+}
+
+// choiceFlag adds a flag whose default is the first of words.
+func choiceFlag(c *cobra.Command, flags *pflag.FlagSet, name, usage string, words ...string) *string {
+	flag := &choice{words[0], slices.DeleteFunc(slices.Clone(words), func(w string) bool { return w == "" })}
+	flags.Var(flag, name, usage+": "+strings.Join(flag.words, ", "))
+	// This fails only for a flag that does not exist.
+	_ = c.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(flag.words, cobra.ShellCompDirectiveNoFileComp))
+	return &flag.value
+}
+
+func (c *choice) Set(word string) error {
+	if c.value = strings.ToLower(word); !slices.Contains(c.words, c.value) {
+		return fmt.Errorf("it takes %s", strings.Join(c.words, ", "))
+	}
+	return nil
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return "word" }
+
+func formatFlag(c *cobra.Command) *string {
+	return choiceFlag(c, c.Flags(), "format", "how to print", "table", "json", "csv")
+}
+
+// count is a flag that takes a whole number within bounds.
+type count struct{ value, least, most int }
+
+func countFlag(c *cobra.Command, name, usage string, flag count) *int {
+	c.Flags().Var(&flag, name, usage)
+	return &flag.value
+}
+
+func (c *count) Set(s string) (err error) {
+	if c.value, err = strconv.Atoi(s); err != nil || c.value < c.least || c.value > c.most {
+		return fmt.Errorf("it takes a whole number from %d to %d", c.least, c.most)
+	}
+	return nil
+}
+
+func (c *count) String() string { return strconv.Itoa(c.value) }
+func (c *count) Type() string   { return "N" }
+
+func workersFlag(c *cobra.Command, least int) *int {
+	return countFlag(c, "workers", "how many runs to execute at once on this machine", count{runtime.GOMAXPROCS(0), least, 4096})
+}
+
+func outFlag(c *cobra.Command) *string {
+	return c.Flags().String("out", "", "the results `folder` (default results/NAME)")
+}
+
+// operands checks a command's arguments against the names in its usage line.
+func operands(c *cobra.Command, args []string) error {
+	names := strings.Fields(c.Use)[1:]
+	if len(args) > len(names) {
+		return fmt.Errorf("unexpected argument %q; the form is `%s`", args[len(names)], c.UseLine())
+	}
+	if len(args) < len(names) && !strings.HasPrefix(names[len(args)], "[") {
+		return fmt.Errorf("%s is missing; the form is `%s`", names[len(args)], c.UseLine())
+	}
+	return nil
+}

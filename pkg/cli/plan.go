@@ -1,0 +1,95 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/anchorsweep/anchorsweep/internal/console"
+	"github.com/anchorsweep/anchorsweep/internal/execute"
+	"github.com/anchorsweep/anchorsweep/internal/folder"
+	"github.com/anchorsweep/anchorsweep/internal/forecast"
+	"github.com/anchorsweep/anchorsweep/internal/table"
+	"github.com/anchorsweep/anchorsweep/internal/text"
+	"github.com/anchorsweep/anchorsweep/pkg/store"
+)
+
+// plan is what `plan` prints.
+type plan struct {
+	Runs    int64    `json:"runs"`
+	Stored  int64    `json:"stored"`
+	ToRun   int64    `json:"to_run"`
+	MaxRuns int64    `json:"max_runs"`
+	Seconds *float64 `json:"seconds"` // null if unknown
+	Bytes   int64    `json:"bytes"`
+	Files   []string `json:"files"`
+}
+
+func (a *app) planCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "plan SPEC",
+		Short:   "Check a spec, count its runs, and estimate time and disk",
+		Example: "  coordinator plan sweep.yaml\n  coordinator plan sweep.yaml --workers 200 --format json",
+		Args:    operands,
+	}
+	out, format, workers := outFlag(c), formatFlag(c), workersFlag(c, 1)
+	c.Flag("workers").Usage = "how many runs will execute at once"
+	c.RunE = func(c *cobra.Command, args []string) error {
+		loaded, dir, err := a.load(args[0], *out)
+		if err != nil {
+			return err
+		}
+		var stored *store.Store
+		if stored, err = folder.Read(dir); err == nil {
+			defer stored.Close()
+		} else if !errors.Is(err, folder.ErrEmpty) {
+			return err
+		}
+		f := forecast.Make(c.Context(), loaded.Spec, stored, &execute.Runner{Catalog: a.catalog}, execute.From(loaded.Blobs))
+		p := plan{Runs: f.Total, Stored: f.Stored(), ToRun: f.Total - f.Stored(), MaxRuns: f.Max, Bytes: f.Bytes, Files: []string{}}
+		if !math.IsNaN(f.Seconds) {
+			p.Seconds = new(f.Seconds / float64(*workers))
+		}
+		for _, file := range loaded.Spec.Files {
+			p.Files = append(p.Files, file.Path)
+		}
+		switch *format {
+		case "json":
+			return a.printJSON(p)
+		case "table":
+			return a.printPlan(p, f, dir, *workers)
+		}
+		columns := []table.Column{table.Whole("runs"), table.Whole("stored"), table.Whole("to_run"), table.Whole("max_runs")}
+		return table.Of(columns, []plan{p}, func(p plan) []any { return []any{p.Runs, p.Stored, p.ToRun, p.MaxRuns} }).Write(a.stdout, *format)
+	}
+	return c
+}
+
+func (a *app) printPlan(p plan, f forecast.Forecast, dir string, workers int) error {
+	columns := []table.Column{table.Text("method"), table.Whole("stages"), table.Whole("runs left, at most"), table.Number("core time")}
+	err := table.Of(columns, f.Methods, func(m forecast.Method) []any {
+		time := "unknown"
+		if !math.IsNaN(m.Seconds) {
+			time = console.Duration(m.Seconds)
+		}
+		return []any{m.Label, len(m.Stages), m.Runs, time}
+	}).Write(a.stdout, "table")
+
+	fmt.Fprintf(a.stdout, "\n%d runs are known by now: %d stored in %s, %d to run.\n", p.Runs, p.Stored, text.Printable(dir), p.ToRun)
+	if p.MaxRuns > p.Runs {
+		fmt.Fprintf(a.stdout, "With later stages and fresh seeds there are at most %d.\n", p.MaxRuns)
+	}
+	switch megabytes := float64(p.Bytes) / 1e6; {
+	case p.ToRun == 0:
+	case p.Seconds == nil:
+		fmt.Fprintf(a.stdout, "Expect up to %.1f MB more on disk. The time is unknown until each method has a result.\n", megabytes)
+	default:
+		fmt.Fprintf(a.stdout, "Expect about %s with --workers %d, and up to %.1f MB more on disk.\n", console.Duration(*p.Seconds), workers, megabytes)
+	}
+	for _, file := range p.Files {
+		fmt.Fprintln(a.stdout, "Uses", text.Printable(file))
+	}
+	return err
+}

@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/folder"
+	"github.com/anchorsweep/anchorsweep/internal/spec"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+)
+
+func defaultFolder(name string) string { return filepath.Join("results", name) }
+
+// load reads a spec, and returns it with its results folder.
+func (a *app) load(path, out string) (*spec.Loaded, string, error) {
+	loaded, err := spec.Load(path, a.catalog)
+	if err != nil {
+		return nil, "", badInput{err}
+	}
+	for _, warning := range loaded.Warnings {
+		a.console.Log.Warn(warning)
+	}
+	dir := cmp.Or(out, defaultFolder(loaded.Spec.Name))
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return nil, "", badInputf("%s is a file; name a folder with --out", dir)
+	}
+	return loaded, dir, nil
+}
+
+// A place is where a SWEEP argument leads.
+type place struct {
+	dir  string
+	spec string // the path of the spec, if that is what was given
+}
+
+func locate(sweep string) (place, error) {
+	info, err := os.Stat(sweep)
+	switch {
+	case err != nil:
+		return place{}, badInputf("%s: %w; give a results folder or its spec", sweep, errors.Unwrap(err))
+	case info.IsDir():
+		return place{dir: sweep}, nil
+	case filepath.Base(sweep) == "store.db":
+		return place{dir: filepath.Dir(sweep)}, nil
+	}
+	name, err := spec.Name(sweep)
+	if err != nil {
+		return place{}, badInput{err}
+	}
+	return place{defaultFolder(name), sweep}, nil
+}
+
+// read calls use with the results that a SWEEP argument names.
+func (a *app) read(sweep string, use func(answer.Answer, place) error) error {
+	at, err := locate(sweep)
+	if err != nil {
+		return err
+	}
+	store, err := folder.Read(at.dir)
+	if errors.Is(err, folder.ErrEmpty) {
+		return badInputf("%w; run the sweep first, or name the folder that --out was given", err)
+	}
+	if err != nil {
+		return err
+	}
+	defer store.Close()
+	if n := store.Damaged(); n > 0 {
+		a.console.Log.Warn(fmt.Sprintf("the store is damaged: %d of its records are left out until `coordinator run` recomputes them", n))
+	}
+	stored, err := folder.Spec(store)
+	if err != nil {
+		return err
+	}
+	if at.spec != "" && a.changed(at.spec, stored) {
+		a.console.Log.Warn(at.spec + ", or a file that it names, has changed since its last run; these results are from before")
+	}
+	return use(answer.Answer{Sweep: grid.Replay(stored, store), Store: store}, at)
+}
+
+// changed reports whether the spec at path now means something else than stored.
+func (a *app) changed(path string, stored *grid.Spec) bool {
+	loaded, err := spec.Load(path, a.catalog)
+	if err != nil { // perhaps only for want of a solver or a data file
+		source, err := spec.Source(path)
+		return err != nil || source != stored.Source
+	}
+	loaded.Spec.Source, loaded.Spec.Dir = stored.Source, stored.Dir
+	now, _ := json.Marshal(loaded.Spec)
+	then, _ := json.Marshal(stored)
+	return string(now) != string(then)
+}

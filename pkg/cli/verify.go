@@ -1,0 +1,81 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/spf13/cobra"
+
+	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/execute"
+	"github.com/anchorsweep/anchorsweep/internal/spec"
+	"github.com/anchorsweep/anchorsweep/internal/text"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "verify SWEEP",
+		Short:   "Check every record, and recompute some runs to compare their bits",
+		Example: "  coordinator verify sweep.yaml --sample 100",
+		Args:    operands,
+	}
+	sample := countFlag(c, "sample", "how many runs to recompute, chosen at random", count{8, 0, 1e9})
+	c.RunE = func(c *cobra.Command, args []string) error {
+		return a.read(args[0], func(ans answer.Answer, _ place) error {
+			fmt.Fprintf(a.stdout, "%d results are sound, %d records damaged\n", ans.Store.Len(), ans.Store.Damaged())
+			differ, err := a.recheck(c.Context(), ans, *sample)
+			if err == nil && differ+ans.Store.Damaged() > 0 {
+				return errReported
+			}
+			return err
+		})
+	}
+	return c
+}
+
+// recheck recomputes a random sample of the runs, and returns how many came out otherwise.
+func (a *app) recheck(ctx context.Context, ans answer.Answer, size int) (differ int, err error) {
+	var sample []answer.Record
+	seen := 0
+	for r, err := range ans.Records() {
+		if err != nil {
+			return 0, err
+		}
+		if r.Search.Setup.Command != nil || r.Outcome == task.Failed {
+			continue
+		}
+		if seen++; len(sample) < size {
+			sample = append(sample, r)
+		} else if at := rand.IntN(seen); at < size {
+			sample[at] = r
+		}
+	}
+	runner, fetch := &execute.Runner{Catalog: a.catalog}, spec.Refetch(ans.Spec)
+	same := 0
+	for _, r := range sample {
+		again, _, err := runner.Recompute(ctx, r.Search.Run(r.Config, r.Seed), fetch)
+		switch {
+		case ctx.Err() != nil:
+			return 0, context.Cause(ctx)
+		case err != nil:
+			a.console.Log.Warn("a run cannot be recomputed here", "method", r.Search.Method.Label, "cause", err)
+		case bytes.Equal(essence(again), essence(r.Result)):
+			same++
+		default:
+			differ++
+			fmt.Fprintf(a.stdout, "run %s of %s, from %s, differs; `run --rerun` recomputes the method\n",
+				r.Run, text.Printable(r.Search.Method.Label), text.Printable(r.Worker))
+		}
+	}
+	fmt.Fprintf(a.stdout, "%d runs recomputed: %d with the same bits, %d different\n", same+differ, same, differ)
+	return differ, nil
+}
+
+// essence encodes the parts of a result that every execution must agree on.
+func essence(r *task.Result) []byte {
+	data, _ := (&task.Result{Run: r.Run, Outcome: r.Outcome, Trace: r.Trace}).AppendBinary(nil)
+	return data
+}
