@@ -1,0 +1,73 @@
+package test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/cli"
+)
+
+// runLab makes this test binary one of the two programs, with the solver "lab"
+// added, when it is started as lab-coordinator or lab-worker.
+func runLab() {
+	program := cli.Program{Solvers: []algo.Solver{labSolver()}}
+	switch filepath.Base(os.Args[0]) {
+	case "lab-coordinator":
+		os.Exit(program.Coordinator(context.Background(), os.Args[1:]))
+	case "lab-worker":
+		os.Exit(program.Worker(context.Background(), os.Args[1:]))
+	}
+}
+
+// labSolver takes one step of size 1/(i+1), and misbehaves on demand. These
+// variables affect one process:
+//
+//	LAB_VERSION  the solver's version
+//	LAB_BROKEN   every run fails with this message
+//	LAB_GATE     every run waits until this file exists
+//	LAB_STARTED  every run first appends its i to this file
+func labSolver() algo.Solver {
+	version, _ := strconv.Atoi(os.Getenv("LAB_VERSION"))
+	whole := func(name string, value float64) algo.Param {
+		return algo.Param{Name: name, Kind: algo.Whole, Min: -1, Max: math.Inf(1), Default: value}
+	}
+	return algo.Solver{
+		Name: "lab", Version: version,
+		// A run lasts ms milliseconds. It panics, or kills its process, if that parameter equals i.
+		Params: []algo.Param{whole("i", 0), whole("ms", 0), whole("panic", -1), whole("kill", -1)},
+		Solve: func(o *algo.Oracle, p algo.Params) ([]float64, error) {
+			if log, err := os.OpenFile(os.Getenv("LAB_STARTED"), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666); err == nil {
+				_, _ = log.WriteString(strconv.Itoa(p.Int("i")) + "\n")
+				_ = log.Close()
+			}
+			switch {
+			case os.Getenv("LAB_BROKEN") != "":
+				return nil, errors.New(os.Getenv("LAB_BROKEN"))
+			case p.Int("i") == p.Int("panic"):
+				panic("the lab is on fire")
+			case p.Int("i") == p.Int("kill"):
+				_ = syscall.Kill(os.Getpid(), syscall.SIGKILL)
+			}
+			x, gate := o.Start(), os.Getenv("LAB_GATE")
+			end := time.Now().Add(time.Duration(p.Int("ms")) * time.Millisecond)
+			for time.Now().Before(end) || gate != "" && !exists(gate) {
+				time.Sleep(5 * time.Millisecond)
+				o.Record(x) // lets the run be stopped
+			}
+			o.Step(x, x, 1/(p.Float("i")+1), x, o.Draw(1))
+			return x, nil
+		},
+	}
+}
+
+// labSpec returns a spec with one run for each point of a grid for the lab solver.
+func labSpec(grid string) string {
+	return "problem: {type: cocoercive, dim: 3}\nbudget: 10\nseeds: 1\nevaluate: 0\nmethods:\n  - solver: lab\n    grid: " + grid + "\n"
+}
