@@ -43,7 +43,7 @@ func buildAndRun(m *testing.M) int {
 	if err != nil {
 		panic(err)
 	}
-	for _, name := range []string{"lab-coordinator", "lab-worker"} {
+	for _, name := range []string{"lab-coordinator", "lab-worker", "lab-nats-server"} {
 		if err := os.Symlink(self, filepath.Join(bin, name)); err != nil {
 			panic(err)
 		}

@@ -15,7 +15,7 @@ import (
 )
 
 // runLab makes this test binary one of the two programs, with the solver "lab"
-// added, when it is started as lab-coordinator or lab-worker.
+// added, when it is started as lab-coordinator or lab-worker; or else a NATS server.
 func runLab() {
 	program := cli.Program{Solvers: []algo.Solver{labSolver()}}
 	switch filepath.Base(os.Args[0]) {
@@ -23,6 +23,8 @@ func runLab() {
 		os.Exit(program.Coordinator(context.Background(), os.Args[1:]))
 	case "lab-worker":
 		os.Exit(program.Worker(context.Background(), os.Args[1:]))
+	case "lab-nats-server":
+		os.Exit(runNATS())
 	}
 }
 
