@@ -60,6 +60,8 @@ func (id ID) With(ps Params) ID {
 			b = appendText(append(b, 'd'), string(v))
 		case bool:
 			b = appendText(append(b, 'b'), Format(v))
+		default: // no legal value, but two of them must not share an identity
+			b = appendText(append(b, '?'), Format(v))
 		}
 	}
 	sum := sha256.Sum256(b)

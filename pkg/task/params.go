@@ -47,6 +47,9 @@ func Format(v any) string {
 	case nil:
 		return ""
 	case float64:
+		if v == 0 {
+			return "0" // -0 has the same identity, so it must read the same
+		}
 		if v == math.Trunc(v) && math.Abs(v) < 1e21 {
 			return strconv.FormatFloat(v, 'f', -1, 64)
 		}
@@ -92,6 +95,9 @@ func (ps *Params) UnmarshalJSON(data []byte) error {
 			return err
 		}
 		name, _ := key.(string)
+		if ps.Get(name) != nil {
+			return fmt.Errorf("parameter %s is given twice", name)
+		}
 		var v any
 		if err := d.Decode(&v); err != nil {
 			return err
@@ -100,6 +106,9 @@ func (ps *Params) UnmarshalJSON(data []byte) error {
 		case float64, string, bool:
 		case map[string]any:
 			digest, _ := held["sha256"].(string)
+			if digest == "" {
+				return fmt.Errorf("parameter %s is an object without a sha256", name)
+			}
 			v = Blob(digest)
 		default:
 			return fmt.Errorf("parameter %s is neither a number, text nor a boolean", name)

@@ -93,10 +93,13 @@ func (r *Result) UnmarshalBinary(data []byte) error {
 	r.Trace = r.Trace[:0]
 	step := 0.0
 	for n := d.uvarint(); n > 0 && !d.short; n-- {
-		if up := d.uvarint(); up == 1 {
+		switch up := d.uvarint(); {
+		case up == 1:
 			step = d.float()
-		} else {
+		case up%2 == 0:
 			step += float64(up >> 1)
+		default:
+			return errMalformed
 		}
 		r.Trace = append(r.Trace, Point{step, d.float()})
 	}
