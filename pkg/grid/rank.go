@@ -92,6 +92,9 @@ type ranked struct {
 
 // rank returns the k best trials among those that were given all of seeds.
 func (s *Search) rank(seeds []int64, k int) []ranked {
+	if k <= 0 {
+		return nil
+	}
 	set := s.tried.intern(seeds)
 	var top []ranked
 	cut := func() {

@@ -146,7 +146,11 @@ func (s *Search) Later() int64 {
 		return 0
 	}
 	runs := int64(s.sweep.Spec.Evaluate)
-	for _, stage := range s.Method.Stages[s.stage+1:] {
+	next := s.stage + 1
+	if len(s.rounds) == 0 {
+		next = 0
+	}
+	for _, stage := range s.Method.Stages[next:] {
 		runs += stage.bound()
 	}
 	return runs
