@@ -25,6 +25,7 @@ const (
 
 	kindResult = 'r' // the payload is a task.Result
 	kindNote   = 'n' // the payload is a name, a zero byte and data
+	kindGone   = 'g' // the payload is the serials[8] of frames that were deleted or replaced
 	kindHead   = 'h' // the payload is the number of results and notes[8], then the sweep's id
 
 	frameHeader  = 18

@@ -99,7 +99,7 @@ func (s *Store) load(tx *bbolt.Tx) error {
 	c = results.Cursor()
 	for k, v := c.First(); k != nil; k, v = c.Next() {
 		f, ok := parseFrame(v)
-		if ok && len(k) == 8 && binary.BigEndian.Uint64(k) == uint64(f.serial) && r.UnmarshalBinary(f.payload) == nil {
+		if ok && f.kind == kindResult && bytes.Equal(k, key(f.serial)) && r.UnmarshalBinary(f.payload) == nil {
 			s.index[r.Run] = entryOf(&r, f.serial)
 		}
 	}

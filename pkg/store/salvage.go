@@ -3,7 +3,7 @@ package store
 import (
 	"bytes"
 	"cmp"
-	"errors"
+	"encoding/binary"
 	"fmt"
 	"os"
 	"slices"
@@ -15,28 +15,29 @@ import (
 )
 
 // salvage replaces a damaged file with one that holds every sound frame in it.
-// It ignores the tree, so it also works where that is lost. A file without a
-// single frame is left alone, as it may be somebody else's.
+// It ignores the tree, so it also works where that is lost. A file with data
+// but no frame is left alone, as it may be somebody else's.
 func salvage(path string, cause error, damaged int) (*Store, error) {
-	hopeless := fmt.Errorf("%w; it holds no result to save, so move it away or choose another folder", cause)
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
 	info, err := file.Stat()
-	if err != nil || info.Size() == 0 {
-		return nil, errors.Join(hopeless, err)
-	}
-	data, err := unix.Mmap(int(file.Fd()), 0, int(info.Size()), unix.PROT_READ, unix.MAP_SHARED)
 	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w", path, err)
+		return nil, err
 	}
-	defer func() { _ = unix.Munmap(data) }()
+	var data []byte
+	if info.Size() > 0 {
+		if data, err = unix.Mmap(int(file.Fd()), 0, int(info.Size()), unix.PROT_READ, unix.MAP_SHARED); err != nil {
+			return nil, fmt.Errorf("reading %s: %w", path, err)
+		}
+		defer func() { _ = unix.Munmap(data) }()
+	}
 
 	frames := findFrames(data)
-	if len(frames) == 0 {
-		return nil, hopeless
+	if len(frames) == 0 && len(data) > 0 {
+		return nil, fmt.Errorf("%w; it holds no result to save, so move it away or choose another folder", cause)
 	}
 	id := uuid.NewString()
 	for _, f := range frames {
@@ -48,7 +49,7 @@ func salvage(path string, cause error, damaged int) (*Store, error) {
 		}
 	}
 	s, err := replace(path, id, func(s *Store) error {
-		if err := s.restore(frames); err != nil {
+		if err := s.restore(unburied(frames)); err != nil {
 			return err
 		}
 		_ = os.Remove(path + ".damaged")
@@ -81,6 +82,17 @@ func findFrames(data []byte) []frame {
 	}
 	slices.SortFunc(frames, func(a, b frame) int { return cmp.Compare(b.serial, a.serial) })
 	return frames
+}
+
+// unburied removes the frames that were deleted or replaced.
+func unburied(frames []frame) []frame {
+	gone := map[int64]bool{}
+	for _, f := range frames {
+		for keys := f.payload; f.kind == kindGone && len(keys) >= 8; keys = keys[8:] {
+			gone[int64(binary.BigEndian.Uint64(keys))] = true
+		}
+	}
+	return slices.DeleteFunc(frames, func(f frame) bool { return gone[f.serial] })
 }
 
 func (s *Store) restore(frames []frame) error {

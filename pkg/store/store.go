@@ -8,6 +8,7 @@ import (
 	"io"
 	"iter"
 	"maps"
+	"strings"
 	"sync"
 
 	"go.etcd.io/bbolt"
@@ -101,10 +102,19 @@ func (s *Store) Get(run task.ID) (*task.Result, error) {
 		}
 		return nil
 	})
-	return r, err
+	if err == nil {
+		return r, nil
+	}
+	s.writing.Lock() // a Delete may have overtaken the look-up
+	defer s.writing.Unlock()
+	if e, ok := s.index[run]; !ok || e.score().Serial != score.Serial {
+		return nil, nil
+	}
+	return nil, err
 }
 
 // Put stores, in one commit, those of the results whose runs have none yet.
+// If one of them could not be read back, it stores none.
 func (s *Store) Put(results []task.Result) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
@@ -113,6 +123,7 @@ func (s *Store) Put(results []task.Result) error {
 		b := tx.Bucket(resultsBucket)
 		b.FillPercent = 1
 		var payload []byte
+		var back task.Result
 		for i := range results {
 			r := &results[i]
 			_, old := s.index[r.Run]
@@ -121,6 +132,9 @@ func (s *Store) Put(results []task.Result) error {
 			}
 			s.serial++
 			payload, _ = r.AppendBinary(payload[:0]) // it cannot fail
+			if err := back.UnmarshalBinary(payload); err != nil {
+				return 0, fmt.Errorf("run %s: %w", r.Run, err)
+			}
 			f := frame{format, kindResult, s.serial, payload}
 			if err := b.Put(key(s.serial), appendFrame(make([]byte, 0, f.size()), f)); err != nil {
 				return 0, err
@@ -143,15 +157,16 @@ func (s *Store) Delete(runs []task.ID) error {
 	defer s.writing.Unlock()
 	gone := map[task.ID]bool{}
 	err := s.commit(func(tx *bbolt.Tx) (int, error) {
+		var keys []byte
 		for _, run := range runs {
 			if e, ok := s.index[run]; ok {
 				if err := tx.Bucket(resultsBucket).Delete(key(e.score().Serial)); err != nil {
 					return 0, err
 				}
-				gone[run] = true
+				gone[run], keys = true, append(keys, key(e.score().Serial)...)
 			}
 		}
-		return -len(gone), nil
+		return -len(gone), s.bury(tx, keys)
 	})
 	if err == nil {
 		s.mu.Lock()
@@ -163,6 +178,16 @@ func (s *Store) Delete(runs []task.ID) error {
 	return err
 }
 
+// bury records the keys of frames that no longer count. They linger in freed
+// pages, from where a salvage would bring them back.
+func (s *Store) bury(tx *bbolt.Tx, keys []byte) error {
+	if len(keys) == 0 {
+		return nil
+	}
+	s.serial++
+	return tx.Bucket(resultsBucket).Put(key(s.serial), appendFrame(nil, frame{format, kindGone, s.serial, keys}))
+}
+
 // Note returns the named note, or nil. Do not change it.
 func (s *Store) Note(name string) []byte {
 	s.mu.RLock()
@@ -172,6 +197,9 @@ func (s *Store) Note(name string) []byte {
 
 // SetNote replaces the named note.
 func (s *Store) SetNote(name string, data []byte) error {
+	if name == "" || strings.Contains(name, "\x00") {
+		return fmt.Errorf("a note needs a name without zero bytes, not %q", name)
+	}
 	s.writing.Lock()
 	defer s.writing.Unlock()
 	old, had := s.notes[name]
@@ -179,6 +207,11 @@ func (s *Store) SetNote(name string, data []byte) error {
 		return nil
 	}
 	err := s.commit(func(tx *bbolt.Tx) (int, error) {
+		if f, ok := parseFrame(tx.Bucket(notesBucket).Get([]byte(name))); ok {
+			if err := s.bury(tx, key(f.serial)); err != nil {
+				return 0, err
+			}
+		}
 		s.serial++
 		f := frame{format, kindNote, s.serial, append([]byte(name+"\x00"), data...)}
 		err := tx.Bucket(notesBucket).Put([]byte(name), appendFrame(nil, f))

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/fnv"
 	"os"
 
 	"go.etcd.io/bbolt"
@@ -17,6 +18,7 @@ const (
 	pageHeader   = 16 // id[8] flags[2] count[2] overflow[4]
 	elementSize  = 16 // branch: pos[4] keysize[4] page[8]; leaf: flags[4] pos[4] keysize[4] valuesize[4]
 	bucketHeader = 16 // root[8] sequence[8]; where root is 0, the bucket's one page follows
+	metaSize     = 56 // of pages 0 and 1, after the header and before their FNV-1a sum[8]
 	branchPage   = 1
 	leafPage     = 2
 	holdsBucket  = 1
@@ -48,7 +50,27 @@ func checkTree(tx *bbolt.Tx) error {
 	}
 	size := int64(tx.DB().Info().PageSize)
 	t := &tree{file: file, pageSize: uint64(size), seen: make([]bool, tx.Size()/size)}
+	if err := t.checkMetas(); err != nil {
+		return err
+	}
 	return t.visit(uint64(tx.Cursor().Bucket().Root()), 0, nil, nil)
+}
+
+// checkMetas checks both roots of the file. Where the newer one is damaged,
+// bbolt takes the older, and so undoes the last commit without a word.
+func (t *tree) checkMetas() error {
+	meta := make([]byte, metaSize+8)
+	for id := range uint64(2) {
+		if _, err := t.file.ReadAt(meta, int64(id*t.pageSize+pageHeader)); err != nil {
+			return err
+		}
+		sum := fnv.New64a()
+		sum.Write(meta[:metaSize])
+		if sum.Sum64() != binary.NativeEndian.Uint64(meta[metaSize:]) {
+			return errPage
+		}
+	}
+	return nil
 }
 
 // visit reads and checks a page whose keys must lie in [low, high).
@@ -107,6 +129,8 @@ func (t *tree) check(page []byte, depth int, low, high []byte) error {
 		}
 		var err error
 		switch {
+		case i == 0 && low != nil && !bytes.Equal(key, low):
+			err = errPage // a writer finds a page in its parent by its first key
 		case kind == branchPage:
 			err = t.visit(binary.NativeEndian.Uint64(element[8:]), depth+1, key, next)
 		case binary.NativeEndian.Uint32(element)&holdsBucket == 0:
