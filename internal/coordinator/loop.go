@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -30,6 +32,10 @@ type loop struct {
 	trouble string // with the queue
 	losses  int    // reports in a row that showed bundles missing
 
+	// After a crash, remote workers get time to say what they still run before anything goes out.
+	crashed   bool
+	holdUntil time.Time
+
 	// Results gather while a commit is under way, and all go into the next.
 	waiting    []queue.Request // deliveries to answer after the next commit
 	committing *group
@@ -51,10 +57,27 @@ const (
 	tickEvery = 200 * time.Millisecond
 	// backlog is the number of unsaved results at which no more work goes out.
 	backlog = 1 << 15
+	// rollCall is ample for a worker to reconnect, hear an announcement and answer it.
+	rollCall = 2 * wire.BeatEvery
 )
+
+// markServing leaves a file in the folder for as long as remote workers may hold
+// runs, and notes whether the last coordinator died in that state.
+func (l *loop) markServing() (unmark func()) {
+	if l.Remote == nil && l.Door == nil {
+		return func() {}
+	}
+	path := filepath.Join(l.Folder.Dir, ".serving")
+	_, err := os.Stat(path)
+	l.crashed = err == nil
+	// At worst, a failure here starts a run twice or delays a start.
+	_ = os.WriteFile(path, nil, 0o666)
+	return func() { _ = os.Remove(path) }
+}
 
 // run returns when work has ended, the local worker is gone, and every result in hand is stored.
 func (l *loop) run(work context.Context, workerGone <-chan struct{}) error {
+	defer l.markServing()()
 	tick := time.NewTicker(tickEvery)
 	defer tick.Stop()
 	lastTick := time.Now()
@@ -70,7 +93,8 @@ func (l *loop) run(work context.Context, workerGone <-chan struct{}) error {
 		case <-tick.C:
 			now := time.Now()
 			// Workers are not to blame for a silence of the coordinator's own making.
-			if l.conn.Trouble() != nil || now.Sub(lastTick) > wire.BeatEvery {
+			// A cut shows in the reports well before the connection is given up.
+			if l.conn.Trouble() != nil || l.trouble != "" || now.Sub(lastTick) > wire.BeatEvery {
 				l.dispatcher.Excuse(now)
 			}
 			l.dispatcher.Expire(now)
@@ -129,6 +153,9 @@ func (l *loop) review(r queue.Report) {
 	if r.Stream != l.stream {
 		l.stream, l.losses = r.Stream, 0
 		l.dispatcher.Recall()
+		if l.crashed {
+			l.crashed, l.holdUntil = false, time.Now().Add(rollCall)
+		}
 	}
 	if r.Depth == nil || !l.dispatcher.Missing(r.Depth, r.At.Add(-time.Second)) {
 		l.losses = 0
@@ -139,7 +166,7 @@ func (l *loop) review(r queue.Report) {
 }
 
 func (l *loop) offer() {
-	if l.stream == "" || l.dispatcher.Unsaved() > backlog {
+	if l.stream == "" || l.dispatcher.Unsaved() > backlog || time.Now().Before(l.holdUntil) {
 		return
 	}
 	for _, b := range l.dispatcher.Offers(time.Now(), l.conn.Room()) {

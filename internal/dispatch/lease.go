@@ -1,6 +1,7 @@
 package dispatch
 
 import (
+	"strings"
 	"time"
 
 	"github.com/anchorsweep/anchorsweep/internal/wire"
@@ -45,6 +46,9 @@ func (d *Dispatcher) Beat(now time.Time, beat *wire.Beat) wire.Orders {
 	var orders wire.Orders
 	for _, held := range beat.Held {
 		b := d.bundles[held.Ticket]
+		if b == nil && len(held.Runs) == 0 && !strings.HasPrefix(held.Ticket, d.Epoch) {
+			continue // the worker will name the runs once it has heard of this coordinator
+		}
 		if b == nil {
 			b = d.adopt(w, held)
 		}

@@ -1,0 +1,139 @@
+package test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+var (
+	soakFor  = flag.Duration("soak", 0, "how long TestSoak goes on starting sweeps")
+	soakSeed = flag.Uint64("soak.seed", 1, "the seed of TestSoak's choice of faults")
+)
+
+// TestSoak rains faults on sweep after sweep, on each kind of queue at once:
+//
+//	go test ./test -v -run Soak -soak 2m
+func TestSoak(t *testing.T) {
+	if *soakFor == 0 {
+		t.Skip("give -soak a duration")
+	}
+	end := time.Now().Add(*soakFor)
+	for servers, name := range map[int]string{0: "embedded", 1: "server", 3: "cluster"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			survived, sweeps := map[string]int{}, 0
+			for ; time.Now().Before(end) && !t.Failed(); sweeps++ {
+				t.Run(fmt.Sprint(sweeps), func(t *testing.T) {
+					random := rand.New(rand.NewPCG(*soakSeed, uint64(4*sweeps+servers)))
+					newStorm(t, servers, random).weather(survived)
+				})
+			}
+			t.Logf("seed %d, %d sweeps, faults: %v", *soakSeed, sweeps, survived)
+		})
+	}
+}
+
+// A storm is one sweep with three workers, each behind a cable of its own.
+type storm struct {
+	*drill
+	random  *rand.Rand
+	nodes   []*natsServer
+	serve   []string // the coordinator's arguments
+	run     *process
+	workers [3]*process
+	reach   [3][]string
+	cables  [3]*cable
+}
+
+func newStorm(t *testing.T, servers int, random *rand.Rand) *storm {
+	s := &storm{drill: &drill{newSite(t), 800}, random: random}
+	s.write("sweep.yaml", countingSpec(0, s.runs, 100))
+	s.open("w")
+	address := "127.0.0.1:" + freePort()
+	switch servers {
+	case 0:
+		s.serve = []string{"--listen", address}
+	case 1:
+		s.nodes = []*natsServer{startNATS(s.site)}
+		s.serve = []string{"--nats", s.nodes[0].URL}
+	default:
+		var urls string
+		s.nodes, urls = startCluster(s.site)
+		s.serve = []string{"--nats", urls}
+	}
+	s.run = s.coordinate(s.serve...)
+	for i := range s.workers {
+		if servers == 0 {
+			until(t, "the join file", func() bool { return exists(s.path("out/join")) })
+			s.cables[i], s.reach[i] = newCable(s.site, address), []string{"--join", fmt.Sprint("join", i)}
+			s.write(s.reach[i][1], strings.Replace(s.read("out/join"), address, s.cables[i].address, 1))
+		} else {
+			s.cables[i] = newCable(s.site, s.nodes[i%servers].URL)
+			s.reach[i] = []string{"--nats", s.cables[i].address}
+		}
+		s.workers[i] = s.worker("w", 2, s.reach[i]...)
+	}
+	return s
+}
+
+// weather strikes whenever the sweep has shown progress, until nearly all runs have begun.
+func (s *storm) weather(survived map[string]int) {
+	for begun := 0; ; {
+		next := begun + 10 + s.random.IntN(30)
+		until(s.t, "progress", func() bool {
+			begun = len(s.started("w"))
+			return begun >= next || !s.run.running()
+		})
+		distinct := map[string]bool{}
+		for _, i := range s.started("w") {
+			distinct[i] = true
+		}
+		if len(distinct) > s.runs-20 || !s.run.running() {
+			break
+		}
+		fault := s.strike()
+		s.t.Logf("%s after %d starts", fault, begun)
+		survived[fault]++
+	}
+	s.finish(s.run)
+	if s.nodes != nil {
+		s.noStreamsOn(s.serve[1])
+	}
+}
+
+func (s *storm) strike() string {
+	i := s.random.IntN(len(s.workers))
+	spell := time.Duration(s.random.Int64N(int64(14 * time.Second))) // on either side of a lease
+	switch s.random.IntN(4 + min(len(s.nodes), 1)) {
+	case 0:
+		s.workers[i].kill()
+		s.workers[i] = s.worker("w", 2, s.reach[i]...)
+		return "worker killed"
+	case 1:
+		frozen := s.workers[i]
+		frozen.signal(syscall.SIGSTOP)
+		time.AfterFunc(spell, func() { frozen.signal(syscall.SIGCONT) })
+		return "worker frozen"
+	case 2:
+		s.cables[i].cut()
+		time.AfterFunc(spell, s.cables[i].heal)
+		return "connection cut"
+	case 3:
+		s.run.kill()
+		s.run = s.coordinate(s.serve...)
+		return "coordinator killed"
+	}
+	node := s.nodes[i%len(s.nodes)]
+	if len(s.nodes) > 1 { // a cluster's own elections need their state
+		node.restart()
+		return "node killed"
+	}
+	node.wipe()
+	node.restart()
+	return "NATS killed and wiped"
+}
