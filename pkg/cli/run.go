@@ -25,6 +25,7 @@ type runFlags struct {
 	workers           *int
 	listen, advertise string
 	remote            func(useEnvironment bool) (*queue.Remote, error)
+	metrics           string
 	retryFailed       bool
 	rerun             []string
 }
@@ -46,6 +47,7 @@ func (a *app) runCommand() *cobra.Command {
 	flags.StringArrayVar(&f.rerun, "rerun", nil, "discard the results of the method with this `label` and run it again")
 	flags.StringVar(&f.listen, "listen", "", "let workers join at this `address`, such as :4222, with the file DIR/join")
 	flags.StringVar(&f.advertise, "advertise", "", "the `address` to put in the join file (default this host's name)")
+	flags.StringVar(&f.metrics, "metrics", "", "serve Prometheus metrics at this `address`, such as localhost:9464")
 	c.MarkFlagsMutuallyExclusive("listen", "nats")
 	return c
 }
@@ -88,6 +90,11 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 	if err != nil {
 		return err
 	}
+	updateMetrics, stopMetrics, err := a.serveMetrics(f.metrics)
+	if err != nil {
+		return err
+	}
+	defer stopMetrics()
 	ctx, stop := interruptible(ctx)
 	defer stop()
 	began := time.Now()
@@ -98,7 +105,10 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 	defer func() { err = errors.Join(err, o.Folder.Close()) }()
 
 	show, done := a.console.Progress()
-	o.Progress = func(s coordinator.Status) { show(stepOf(s)) }
+	o.Progress = func(s coordinator.Status) {
+		show(stepOf(s))
+		updateMetrics(s)
+	}
 	sweep, made, err := coordinator.Run(ctx, o)
 	done()
 	if sweep == nil {

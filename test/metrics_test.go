@@ -1,0 +1,77 @@
+package test
+
+import (
+	"io"
+	"net"
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// scrape returns the samples at url, by name and labels.
+func scrape(t *testing.T, url string) map[string]float64 {
+	t.Helper()
+	response, err := http.Get(url)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode != http.StatusOK {
+		t.Fatalf("%s: %s, %v", url, response.Status, err)
+	}
+	samples := map[string]float64{}
+	for line := range strings.Lines(string(body)) {
+		if name, value, _ := strings.Cut(strings.TrimSpace(line), " "); name != "#" {
+			if samples[strings.TrimPrefix(name, "anchorsweep_")], err = strconv.ParseFloat(value, 64); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	return samples
+}
+
+func TestMetricsFollowTheSweep(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	// Of five runs, one fails, three end well, and one lasts an hour.
+	s.write("sweep.yaml", labSpec("[{i: [0, 1, 2, 3], panic: 0}, {i: 4, ms: 3600000}]"))
+	run := s.start("lab-coordinator", "run", "sweep.yaml", "--workers", "6", "--metrics", "127.0.0.1:0")
+	run.awaitLog("/metrics")
+	url := regexp.MustCompile(`http://\S+/metrics`).FindString(run.stderr.String())
+	want := map[string]float64{
+		`runs_stored{outcome="ok"}`: 3, `runs_stored{outcome="diverged"}`: 0,
+		`runs_stored{outcome="infeasible"}`: 0, `runs_stored{outcome="failed"}`: 1,
+		"runs_planned": 5, "workers": 1, "slots": 6, "slots_busy": 1,
+	}
+	var got map[string]float64
+	defer func() { t.Log("last scrape:", got) }()
+	until(t, "the metrics of a sweep with one run left", func() bool {
+		got = scrape(t, url)
+		for name, value := range want {
+			if sample, ok := got[name]; !ok || sample != value {
+				return false
+			}
+		}
+		return got["runs_per_second"] > 0 && got["remaining_seconds"] > 0
+	})
+}
+
+func TestMetricsAddressIsCheckedBeforeAnyWork(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.write("sweep.yaml", labSpec("{i: 1}"))
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer taken.Close()
+	for _, address := range []string{"9464", "127.0.0.1:99999", taken.Addr().String()} {
+		s.start("lab-coordinator", "run", "sweep.yaml", "--metrics", address).expect(2, "--metrics", "free address")
+		if exists(s.path("results")) {
+			t.Fatalf("--metrics %s left a results folder", address)
+		}
+	}
+}
