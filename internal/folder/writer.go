@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -28,8 +29,9 @@ type Writer struct {
 	stop     chan struct{}
 	running  sync.WaitGroup
 
-	mu    sync.Mutex
-	owner Owner
+	owner  Owner // without its heartbeat and status
+	status atomic.Pointer[json.RawMessage]
+	told   chan struct{} // for the first status, which should not wait for a heartbeat
 }
 
 // Hold takes a folder for writing, making it if need be.
@@ -46,7 +48,7 @@ func Hold(ctx context.Context, dir string, log *slog.Logger) (*Writer, error) {
 	}
 	host, _ := os.Hostname()
 	w := &Writer{
-		Dir: dir, lock: lock, stop: make(chan struct{}),
+		Dir: dir, lock: lock, stop: make(chan struct{}), told: make(chan struct{}, 1),
 		owner: Owner{Host: host, PID: os.Getpid(), Token: rand.Text(), Started: time.Now()},
 	}
 	if err := w.listen(); err != nil {
@@ -117,17 +119,10 @@ func (c impatient) Write(b []byte) (int, error) {
 }
 
 // Tell sets the status that the owner record shows from its next heartbeat on.
+// It never waits for the disk.
 func (w *Writer) Tell(status any) {
-	data, err := json.Marshal(status)
-	if err != nil {
-		return
-	}
-	w.mu.Lock()
-	first := w.owner.Status == nil
-	w.owner.Status = data
-	w.mu.Unlock()
-	if first {
-		_ = w.write() // the next heartbeat tries again
+	if data, err := json.Marshal(status); err == nil && w.status.Swap(new(json.RawMessage(data))) == nil {
+		w.told <- struct{}{}
 	}
 }
 
@@ -148,19 +143,22 @@ func (w *Writer) beat() {
 		case <-w.stop:
 			return
 		case <-tick.C:
-			if w.Check() == nil {
-				_ = w.write() // a full disk shows when results are written
-			}
+		case <-w.told:
+		}
+		if w.Check() == nil {
+			_ = w.write() // a full disk shows when results are written
 		}
 	}
 }
 
 // write replaces the record without waiting for the disk: it means nothing after a crash.
 func (w *Writer) write() error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.owner.Heartbeat = time.Now()
-	data, err := json.Marshal(w.owner)
+	record := w.owner
+	record.Heartbeat = time.Now()
+	if status := w.status.Load(); status != nil {
+		record.Status = *status
+	}
+	data, err := json.Marshal(record)
 	if err != nil {
 		return err
 	}
