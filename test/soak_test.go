@@ -48,6 +48,7 @@ type storm struct {
 	workers [3]*process
 	reach   [3][]string
 	cables  [3]*cable
+	spells  [3]time.Time // when each worker's freeze or cut ends
 }
 
 func newStorm(t *testing.T, servers int, random *rand.Rand) *storm {
@@ -96,9 +97,10 @@ func (s *storm) weather(survived map[string]int) {
 		if len(distinct) > s.runs-20 || !s.run.running() {
 			break
 		}
-		fault := s.strike()
-		s.t.Logf("%s after %d starts", fault, begun)
-		survived[fault]++
+		if fault := s.strike(); fault != "" {
+			s.t.Logf("%s after %d starts", fault, begun)
+			survived[fault]++
+		}
 	}
 	s.finish(s.run)
 	if s.nodes != nil {
@@ -106,10 +108,18 @@ func (s *storm) weather(survived map[string]int) {
 	}
 }
 
+// strike causes a fault and names it, or else returns "".
 func (s *storm) strike() string {
 	i := s.random.IntN(len(s.workers))
 	spell := time.Duration(s.random.Int64N(int64(14 * time.Second))) // on either side of a lease
-	switch s.random.IntN(4 + min(len(s.nodes), 1)) {
+	kind := s.random.IntN(4 + min(len(s.nodes), 1))
+	if kind == 1 || kind == 2 {
+		if time.Now().Before(s.spells[i]) {
+			return "" // it would change nothing, so it must not count
+		}
+		s.spells[i] = time.Now().Add(spell)
+	}
+	switch kind {
 	case 0:
 		s.workers[i].kill()
 		s.workers[i] = s.worker("w", 2, s.reach[i]...)
