@@ -66,7 +66,8 @@ func Run(ctx context.Context, o Options) (sweep *grid.Sweep, made int, err error
 	estimate := o.Runner.Estimator(execute.From(o.Blobs))
 	d := dispatch.New(sweep, store, dispatch.Options{Estimate: estimate, Persevere: o.RetryFailed, Log: o.Log})
 	defer d.Close()
-	if !d.Done() {
+	// Even with nothing to do, a crash may have left streams to clear away.
+	if !d.Done() || o.Remote != nil && o.Folder.Crashed {
 		err = serve(ctx, o, sweep, d)
 	}
 	return sweep, store.Len() - before, err
@@ -84,7 +85,11 @@ func serve(ctx context.Context, o Options, sweep *grid.Sweep, d *dispatch.Dispat
 	}
 	defer disconnect()
 	name := sweepName(o.Folder)
-	desk, err := conn.Open(wire.Announcement{Wire: wire.Version, Sweep: name, Name: o.Spec.Name, Epoch: d.Epoch, Lanes: d.Lanes()})
+	shared := o.Blobs
+	if o.Remote == nil && o.Door == nil {
+		shared = nil // the only worker has them already
+	}
+	desk, err := conn.Open(wire.Announcement{Wire: wire.Version, Sweep: name, Name: o.Spec.Name, Epoch: d.Epoch, Lanes: d.Lanes()}, shared)
 	if err != nil {
 		return err
 	}
@@ -106,8 +111,8 @@ func serve(ctx context.Context, o Options, sweep *grid.Sweep, d *dispatch.Dispat
 		<-work.Done()
 	})
 	l := &loop{
-		failures: failures,
-		Options:  o, sweep: sweep, dispatcher: d, conn: conn, desk: desk, stopWork: stopWork,
+		failures: failures, crashed: o.Folder.Crashed && (o.Remote != nil || o.Door != nil),
+		Options: o, sweep: sweep, dispatcher: d, conn: conn, desk: desk, stopWork: stopWork,
 		began: time.Now(), before: o.Folder.Store.Len(), committed: make(chan error, 1), machines: map[wire.Machine]bool{},
 	}
 	if err := l.run(work, workerGone); err != nil {
@@ -124,7 +129,7 @@ func connect(o Options) (*queue.Conn, func(), error) {
 		conn, err := o.Remote.Dial(o.Log)
 		return conn, conn.Close, err
 	}
-	server, err := queue.Start(o.Folder.Dir, o.Door)
+	server, err := queue.Start(o.Folder.Dir, sweepName(o.Folder), o.Door)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -61,23 +59,8 @@ const (
 	rollCall = 2 * wire.BeatEvery
 )
 
-// markServing leaves a file in the folder for as long as remote workers may hold
-// runs, and notes whether the last coordinator died in that state.
-func (l *loop) markServing() (unmark func()) {
-	if l.Remote == nil && l.Door == nil {
-		return func() {}
-	}
-	path := filepath.Join(l.Folder.Dir, ".serving")
-	_, err := os.Stat(path)
-	l.crashed = err == nil
-	// At worst, a failure here starts a run twice or delays a start.
-	_ = os.WriteFile(path, nil, 0o666)
-	return func() { _ = os.Remove(path) }
-}
-
 // run returns when work has ended, the local worker is gone, and every result in hand is stored.
 func (l *loop) run(work context.Context, workerGone <-chan struct{}) error {
-	defer l.markServing()()
 	tick := time.NewTicker(tickEvery)
 	defer tick.Stop()
 	lastTick := time.Now()

@@ -23,6 +23,8 @@ import (
 type Writer struct {
 	Dir   string
 	Store *store.Store
+	// Crashed says that the last holder never let go.
+	Crashed bool
 
 	lock     *os.File
 	listener net.Listener
@@ -43,12 +45,13 @@ func Hold(ctx context.Context, dir string, log *slog.Logger) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if old := readOwner(dir); old != nil && !old.elsewhere() {
+	old := readOwner(dir)
+	if old != nil && !old.elsewhere() {
 		removeSocket(old.Socket)
 	}
 	host, _ := os.Hostname()
 	w := &Writer{
-		Dir: dir, lock: lock, stop: make(chan struct{}), told: make(chan struct{}, 1),
+		Dir: dir, Crashed: old != nil, lock: lock, stop: make(chan struct{}), told: make(chan struct{}, 1),
 		owner: Owner{Host: host, PID: os.Getpid(), Token: rand.Text(), Started: time.Now()},
 	}
 	if err := w.listen(); err != nil {

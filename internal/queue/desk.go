@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/anchorsweep/anchorsweep/internal/wire"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
 // A Desk is a coordinator's end of the queue: it announces the sweep, keeps its
@@ -22,7 +23,7 @@ type Desk struct {
 
 	conn    *Conn
 	stop    context.CancelFunc
-	kept    chan struct{} // closed when keep has returned
+	keeping sync.WaitGroup
 	rebuild chan struct{}
 	subs    []*nats.Subscription
 
@@ -40,13 +41,13 @@ type Request struct {
 // Answer answers the request. A worker that hears nothing asks again.
 func (r Request) Answer(v any) { _ = r.conn.publish(r.reply, v) }
 
-// Open starts to serve the sweep that say describes.
-func (c *Conn) Open(say wire.Announcement) (*Desk, error) {
+// Open starts to serve the sweep that say describes, with the data that remote workers will need.
+func (c *Conn) Open(say wire.Announcement, blobs map[task.Blob][]byte) (*Desk, error) {
 	ctx, stop := context.WithCancel(context.Background())
 	requests, reports := make(chan Request, 256), make(chan Report)
 	d := &Desk{
 		Requests: requests, Reports: reports,
-		conn: c, stop: stop, kept: make(chan struct{}), rebuild: make(chan struct{}, 1), say: say,
+		conn: c, stop: stop, rebuild: make(chan struct{}, 1), say: say,
 	}
 	for subject, handle := range map[string]nats.MsgHandler{
 		helloSubject: func(m *nats.Msg) { d.announce(m.Reply) },
@@ -71,7 +72,10 @@ func (c *Conn) Open(say wire.Announcement) (*Desk, error) {
 		}
 		d.subs = append(d.subs, sub)
 	}
-	go d.keep(ctx, reports)
+	d.keeping.Go(func() { d.keep(ctx, reports) })
+	if len(blobs) > 0 {
+		d.keeping.Go(func() { d.stock(ctx, blobs) })
+	}
 	return d, nil
 }
 
@@ -128,7 +132,7 @@ func (d *Desk) Rebuild() {
 // Close tells workers that the sweep is over, and removes it from the server.
 func (d *Desk) Close() {
 	d.stop()
-	<-d.kept
+	d.keeping.Wait()
 	for _, sub := range d.subs {
 		_ = sub.Unsubscribe() // it fails only on a closed connection
 	}
@@ -141,7 +145,7 @@ func (d *Desk) Close() {
 	defer cancel()
 	err := d.conn.Trouble()
 	if err == nil {
-		err = d.sweepAway(ctx, "")
+		err = errors.Join(d.sweepAway(ctx, ""), d.unstock(ctx))
 	}
 	if err != nil {
 		d.conn.log.Warn("the sweep's queue could not be removed; its next run will do that", "cause", err)

@@ -62,12 +62,17 @@ const (
 )
 
 // workerRights lets a worker take tasks, return results and read data files.
-var workerRights = &server.Permissions{
-	Publish: &server.SubjectPermission{Allow: []string{
-		helloSubject, askPrefix + ">",
-		"$JS.API.CONSUMER.INFO.>", "$JS.API.CONSUMER.MSG.NEXT.>", "$JS.ACK.>",
-	}},
-	Subscribe: &server.SubjectPermission{Allow: []string{announceSubject, workerInbox + ".>"}},
+func workerRights(sweep string) *server.Permissions {
+	data := "OBJ_" + bucketOf(sweep)
+	return &server.Permissions{
+		Publish: &server.SubjectPermission{Allow: []string{
+			helloSubject, askPrefix + sweep + ".*",
+			"$JS.API.CONSUMER.INFO.>", "$JS.API.CONSUMER.MSG.NEXT.>", "$JS.ACK.>",
+			"$JS.API.STREAM.INFO." + data, "$JS.API.DIRECT.GET." + data + ".>", "$JS.FC." + data + ".>",
+			"$JS.API.CONSUMER.CREATE." + data + ".>", "$JS.API.CONSUMER.DELETE." + data + ".*",
+		}},
+		Subscribe: &server.SubjectPermission{Allow: []string{announceSubject, workerInbox + ".>"}},
+	}
 }
 
 // keys outlive the process, so that a copy of the join file stays good after a restart.
@@ -100,7 +105,7 @@ func (k *keys) certificate() (tls.Certificate, error) {
 	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key, Leaf: leaf}, err
 }
 
-func (d *Door) configure(dir string, o *server.Options) (*keys, error) {
+func (d *Door) configure(dir, sweep string, o *server.Options) (*keys, error) {
 	k := loadKeys(dir)
 	certificate, err := k.certificate()
 	if err != nil {
@@ -117,7 +122,7 @@ func (d *Door) configure(dir string, o *server.Options) (*keys, error) {
 	}
 	o.TLSConfig = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS13}
 	o.TLSTimeout, o.AuthTimeout = 10, 15 // seconds; a cluster's workers arrive all at once
-	o.Users = append(o.Users, &server.User{Username: workerUser, Password: k.Password, Permissions: workerRights})
+	o.Users = append(o.Users, &server.User{Username: workerUser, Password: k.Password, Permissions: workerRights(sweep)})
 	return k, nil
 }
 

@@ -23,9 +23,9 @@ type Server struct {
 
 const ownerUser = "coordinator"
 
-// Start starts a server for the results folder dir. It opens no port unless
+// Start starts a server for the sweep in the results folder dir. It opens no port unless
 // door is given.
-func Start(dir string, door *Door) (*Server, error) {
+func Start(dir, sweep string, door *Door) (*Server, error) {
 	s := &Server{scratch: filepath.Join(dir, ".queue"), password: rand.Text()}
 	if err := os.RemoveAll(s.scratch); err != nil {
 		return nil, err
@@ -41,7 +41,7 @@ func Start(dir string, door *Door) (*Server, error) {
 	var keys *keys
 	var err error
 	if door != nil {
-		if keys, err = door.configure(dir, options); err != nil {
+		if keys, err = door.configure(dir, sweep, options); err != nil {
 			return nil, err
 		}
 	}

@@ -32,7 +32,6 @@ func (r Report) Hopeless() bool {
 // wrong with them has one cure, a new stream. It takes a new name, because a
 // late acknowledgement for the old stream would remove a task from the new.
 func (d *Desk) keep(ctx context.Context, reports chan<- Report) {
-	defer close(d.kept)
 	tick := time.NewTicker(time.Second)
 	defer tick.Stop()
 	var stream string

@@ -34,8 +34,6 @@ func (w *worker) serve(ctx context.Context, t queue.Task, slot int) {
 	l := &lease{epoch: bundle.Epoch, drop: drop}
 	order := &execute.Order{
 		Setup: bundle.Setup, Timeout: bundle.Timeout,
-		Deadline: time.Now().Add(time.Second + 4*bundle.Expect),
-		Fetch:    execute.From(w.Blobs),
 	}
 	setup := bundle.Setup.ID()
 	for _, run := range bundle.Runs {
@@ -47,10 +45,13 @@ func (w *worker) serve(ctx context.Context, t queue.Task, slot int) {
 	defer w.hold(s, bundle.Ticket, nil)
 
 	out := w.openOutbox(s.ctx, t.Sweep, bundle.Ticket)
-	w.Runner.Execute(ctx, order, func(result task.Result, _ []float64) {
-		result.Worker = w.name
-		out.add(&result)
-	})
+	if blobs, err := w.gather(ctx, s, t.Sweep, bundle.Setup); err == nil {
+		order.Fetch, order.Deadline = execute.From(blobs), time.Now().Add(time.Second+4*bundle.Expect)
+		w.Runner.Execute(ctx, order, func(result task.Result, _ []float64) {
+			result.Worker = w.name
+			out.add(&result)
+		})
+	}
 	free()
 	out.close()
 }

@@ -40,6 +40,7 @@ type worker struct {
 	machine wire.Machine
 	free    chan int // the numbers of the slots that are
 	running sync.WaitGroup
+	cache   blobCache
 
 	mu       sync.Mutex
 	sessions map[string]*session // by sweep
