@@ -184,7 +184,8 @@ func (p *process) expect(status int, mentions ...string) *process {
 // awaitLog waits for some text on standard error.
 func (p *process) awaitLog(text string) {
 	p.t.Helper()
-	until(p.t, fmt.Sprintf("%q in the log", text), func() bool { return strings.Contains(p.stderr.String(), text) })
+	until(p.t, fmt.Sprintf("%q in the log", text), func() bool { return !p.running() || strings.Contains(p.stderr.String(), text) })
+	mustMention(p.t, p.stderr.String(), text)
 }
 
 func mustMention(t testing.TB, text string, mentions ...string) {

@@ -169,7 +169,8 @@ func (d *Dispatcher) Stored(results []task.Result, failed func(method string, ru
 	}
 }
 
-// Left estimates the time to the end of the sweep; it is 0 while unknown.
+// Left estimates the time to the end of the sweep. It is 0 while unknown, as it
+// is while some method has yet to finish a run and gives no estimate.
 func (d *Dispatcher) Left() time.Duration {
 	slots := d.slots(nil)
 	if slots == 0 {
@@ -177,6 +178,9 @@ func (d *Dispatcher) Left() time.Duration {
 	}
 	seconds := 0.0
 	for _, t := range d.tracks {
+		if !t.finished && t.rate() == 0 && t.read > 0 {
+			return 0
+		}
 		seconds += t.unsent() + float64(t.search.Later())*t.meanSeconds()
 	}
 	for _, b := range d.bundles {
