@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"unsafe"
 
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
@@ -51,8 +52,9 @@ func Encode(m *algo.Matrix) []byte {
 	return b
 }
 
-// Decode reads what [Encode] wrote. It allocates no more than the size of b,
-// and refuses whatever would break the promises of [algo.Matrix].
+// Decode reads what [Encode] wrote. The matrix shares b's memory where the
+// machine allows, so b must not change afterwards. Decode refuses whatever
+// would break the promises of [algo.Matrix].
 func Decode(b []byte) (*algo.Matrix, error) {
 	if len(b) < headerSize {
 		return nil, errDamaged
@@ -69,28 +71,38 @@ func Decode(b []byte) (*algo.Matrix, error) {
 	if !dense && !sparse {
 		return nil, errDamaged
 	}
-	m := &algo.Matrix{Rows: int(rows), Cols: int(cols), Values: make([]float64, count)}
-	for i := range m.Values {
-		m.Values[i] = math.Float64frombits(le.Uint64(body[8*i:]))
-		if math.IsNaN(m.Values[i]) || math.IsInf(m.Values[i], 0) {
+	m := &algo.Matrix{Rows: int(rows), Cols: int(cols)}
+	m.Values = view(body[:8*count], 8, func(b []byte) float64 { return math.Float64frombits(le.Uint64(b)) })
+	for _, v := range m.Values {
+		if !isFinite(v) {
 			return nil, errDamaged
 		}
 	}
 	if dense {
 		return m, nil
 	}
-	starts, columns := body[8*count:], body[8*(count+rows+1):]
-	m.RowStart, m.Columns = make([]int, rows+1), make([]int32, count)
-	for i := range m.RowStart {
-		m.RowStart[i] = int(le.Uint64(starts[8*i:]))
-	}
-	for i := range m.Columns {
-		m.Columns[i] = int32(le.Uint32(columns[4*i:]))
-	}
+	m.RowStart = view(body[8*count:8*(count+rows+1)], 8, func(b []byte) int { return int(le.Uint64(b)) })
+	m.Columns = view(body[8*(count+rows+1):], 4, func(b []byte) int32 { return int32(le.Uint32(b)) })
 	if !wellIndexed(m) {
 		return nil, errDamaged
 	}
 	return m, nil
+}
+
+// view returns the little-endian items of the given size in b: in place if
+// that is how this machine lays out a []T, and otherwise as a copy.
+func view[T float64 | int | int32](b []byte, size int, decode func([]byte) T) []T {
+	var item T
+	start := unsafe.Pointer(unsafe.SliceData(b))
+	littleEndian := binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+	if len(b) > 0 && littleEndian && unsafe.Sizeof(item) == uintptr(size) && uintptr(start)%unsafe.Alignof(item) == 0 {
+		return unsafe.Slice((*T)(start), len(b)/size)
+	}
+	items := make([]T, len(b)/size)
+	for i := range items {
+		items[i] = decode(b[i*size:])
+	}
+	return items
 }
 
 func wellIndexed(m *algo.Matrix) bool {

@@ -1,197 +1,165 @@
 package datafile
 
 import (
-	"bufio"
-	"errors"
 	"io"
-	"math"
-	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
-	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
 
-const (
-	maxLineLength = 1 << 28
-	maxValues     = 1 << 27
-)
+// maxUndecided is how many lines such as 1,5 may wait for one that shows what the comma means.
+const maxUndecided = 1 << 16
 
-var (
-	// commaPair is a line that is either two cells or one number with a decimal comma.
-	commaPair = regexp.MustCompile(`^[-+]?\d+,\d+([eE][-+]?\d+)?$`)
-	// grouped is a number whose comma may as well set off thousands.
-	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
-	// cellError starts like a comment, but is a spreadsheet's #N/A or #DIV/0!.
-	cellError = regexp.MustCompile(`^#(N/[AD]\b|NV\b|[\p{Lu}¡¿/0]+[!?])`)
-	// otherForms undoes Fortran's exponent, a typeset minus and a decimal comma.
-	otherForms = strings.NewReplacer("D", "e", "d", "e", "−", "-", ",", ".")
-)
+type numberedLine struct {
+	number int
+	text   string
+}
 
 // A table collects rows of numbers.
 type table struct {
 	algo.Matrix
-	heading   string // the last line of text above the numbers
-	header    []string
-	separator string // empty for white space
-	firstLine int
+	heading     numberedLine // the last line of text above the rows
+	first       numberedLine
+	undecided   []numberedLine
+	separator   byte // zero until a row shows it
+	cells       []string
+	quotedRows  int
+	groupedRows int // how many rows, from the first on, match commaGroups
 
-	// What the commas have shown, for settling at the end what they mean.
-	onlyPairs    bool
-	decimalComma bool
-	unsureLine   int
-	unsureCell   string
+	point, comma mark
 }
 
 // readTable reads rows of numbers set apart by commas, semicolons or white
 // space. It passes over blank lines, comments and text above the first row.
 func readTable(r io.Reader) (*File, error) {
-	lines := bufio.NewScanner(text.NewReader(r))
-	lines.Buffer(nil, maxLineLength)
-	t := table{onlyPairs: true}
-	number := 1
-	for ; lines.Scan(); number++ {
-		if err := t.add(number, lines.Text()); err != nil {
-			return nil, err
-		}
-	}
-	switch err := lines.Err(); {
-	case errors.Is(err, bufio.ErrTooLong):
-		return nil, errorAt(number, "the line is longer than %d MB; write one number a line", maxLineLength>>20)
-	case err != nil:
+	var t table
+	if err := eachLine(r, t.add); err != nil {
 		return nil, err
-	case t.Rows == 0:
-		return nil, errors.New("the file holds no numbers")
-	case t.onlyPairs && t.separator == "," && t.header == nil:
-		return nil, errorAt(t.firstLine, "the commas may be decimal commas or set two columns apart; write decimal points, or add a line that names the columns")
-	case t.unsureLine > 0 && !t.decimalComma:
-		return nil, errorAt(t.unsureLine, "the comma in %s may be a decimal comma or set off thousands; write a decimal point, or leave it out", t.unsureCell)
 	}
-	return &File{Matrix: &t.Matrix, Header: t.header}, nil
+	if len(t.undecided) > 0 {
+		return nil, ambiguousComma(t.undecided[0].number)
+	}
+	if t.Rows == 0 {
+		return nil, errNoNumbers
+	}
+	if err := t.checkMarks(); err != nil {
+		return nil, err
+	}
+	header, err := t.nameColumns()
+	if err != nil {
+		return nil, err
+	}
+	if header == nil && t.Rows > 1 && t.groupedRows == t.Rows {
+		return nil, errorAt(t.first.number, "the commas may set off thousands or set columns apart; leave them out, or put a line above that names the columns")
+	}
+	m := t.Matrix
+	return &File{Matrix: &m, Header: header}, nil
+}
+
+func ambiguousComma(line int) error {
+	return errorAt(line, "the commas may be decimal commas or set two columns apart; write decimal points, or put a line above that names the columns, as x; for one or x,y for two")
 }
 
 func (t *table) add(number int, line string) error {
-	if strings.ContainsRune(line, 0) {
-		return errorAt(number, "this is not a text file; save the numbers as text, one a line")
+	line = uncomment(line)
+	// pandas writes a missing value so in a table of one column.
+	if line == `""` && t.Cols <= 1 {
+		return errorAt(number, "cell 1 is empty; fill it in")
 	}
-	if strings.HasPrefix(line, "%%MatrixMarket") {
-		return errorAt(number, "Matrix Market files are not read; save the numbers as a plain table")
-	}
-	if i := strings.IndexByte(line, '#'); i >= 0 && !cellError.MatchString(line[i:]) {
-		line = line[:i]
-	}
-	content := strings.TrimFunc(line, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,;"`+endOfFile, r) })
-	if content == "" || content[0] == '%' {
+	if !strings.ContainsFunc(line, func(r rune) bool { return r != ',' && r != ';' && r != '"' && !unicode.IsSpace(r) }) {
 		return nil
 	}
-	if t.Rows == 0 {
-		if t.start(number, line); t.Cols == 0 {
-			return nil
+	if t.separator == 0 {
+		return t.start(numberedLine{number, line})
+	}
+	return t.addRow(number, line)
+}
+
+// start takes the lines up to the first row that shows the separator.
+func (t *table) start(line numberedLine) error {
+	heading := strings.TrimSpace(t.heading.text)
+	switch {
+	case line.number == 1 && separatorHint.MatchString(line.text):
+		return nil
+	case len(t.undecided) == 0 && !isRow(line.text):
+		t.heading = line
+		return nil
+	case commaPair.MatchString(line.text) && !isPair(heading) && !strings.HasSuffix(heading, ";"):
+		if t.undecided = append(t.undecided, line); len(t.undecided) > maxUndecided {
+			return ambiguousComma(t.undecided[0].number)
+		}
+		return nil
+	}
+	rows := t.undecided
+	rows = append(rows, line)
+	t.separator, t.first, t.undecided = separatorOf(line.text, heading), rows[0], nil
+	t.Cols = len(split(nil, t.first.text, t.separator))
+	if t.Cols > maxDimension {
+		return errorAt(t.first.number, "the line has more than %d cells, which is the limit; write one number a line", maxDimension)
+	}
+	for _, row := range rows {
+		if err := t.addRow(row.number, row.text); err != nil {
+			return err
 		}
 	}
-	cells := split(line, t.separator)
-	if len(cells) != t.Cols {
-		return errorAt(number, "rows differ in their number of cells: %d here and %d on line %d; fill in every cell, and write decimals with a point",
-			len(cells), t.Cols, t.firstLine)
+	return nil
+}
+
+func (t *table) addRow(number int, line string) error {
+	t.cells = split(t.cells, line, t.separator)
+	switch {
+	case len(t.cells) != t.Cols:
+		return t.unevenRow(number)
+	case len(t.Values)+t.Cols > maxValues:
+		return tooManyValues(number)
+	case t.Cols == 1 && t.heading.number == 0 && strings.Contains(line, ",") && commaPair.MatchString(line):
+		// Two columns with a cell missing look just the same.
+		return ambiguousComma(number)
 	}
-	if len(t.Values)+len(cells) > maxValues {
-		return errorAt(number, "the file holds more than %d numbers, which is the limit", maxValues)
-	}
-	t.onlyPairs = t.onlyPairs && commaPair.MatchString(content)
-	for i, cell := range cells {
-		v, ok := parseNumber(cell)
+	for i, cell := range t.cells {
+		v, err := finite(cell)
 		switch {
-		case cell == "":
-			return errorAt(number, "cell %d is empty; fill it in", i+1)
-		case !ok:
-			return errorAt(number, "cell %d is %.40q, which is not a number", i+1, cell)
-		case math.IsNaN(v) || math.IsInf(v, 0):
-			return errorAt(number, "cell %d is %.40s; every number must be finite", i+1, cell)
+		case err != nil && t.Rows == 0 && t.heading.number == 0 && cell != "" && !isNumber(cell):
+			return errorAt(number, "cell %d %v, or start the line with # if it is no row of data", i+1, err)
+		case err != nil:
+			return errorAt(number, "cell %d %v", i+1, err)
+		case !t.point.decimal && strings.Contains(cell, "."):
+			t.point.note(number, cell)
+		case !t.comma.decimal && strings.Contains(cell, ","):
+			t.comma.note(number, cell)
 		}
-		t.noteComma(number, cell)
-		t.Values = append(t.Values, v)
+		t.Values = push(t.Values, v)
+	}
+	if strings.Contains(line, `"`) {
+		t.quotedRows++
+	}
+	if t.separator == ',' && t.groupedRows == t.Rows && commaGroups.MatchString(line) {
+		t.groupedRows++
 	}
 	t.Rows++
 	return nil
 }
 
-// endOfFile is the mark that some Windows programs put last.
-const endOfFile = "\x1a"
-
-// start takes the table's layout from its first row, unless line is still text.
-func (t *table) start(number int, line string) {
-	separator := separatorOf(line, t.heading)
-	cells := split(line, separator)
-	// A line that starts as a number is a row even if it is mistyped: taken for
-	// a heading, it would be lost in silence.
-	if _, ok := parseNumber(cells[0]); !ok && !looksLikeRow(cells, separator) {
-		t.heading = line
-		return
+func (t *table) unevenRow(number int) error {
+	if !isNumber(t.cells[0]) && t.cells[0] != "" {
+		return errorAt(number, "%.40q is not a row of %d numbers like line %d; correct it, or start it with #", t.cells[0], t.Cols, t.first.number)
 	}
-	t.separator, t.Cols, t.firstLine = separator, len(cells), number
-	if names := split(t.heading, separator); t.heading != "" && len(names) == len(cells) {
-		t.header = names
-	}
+	return errorAt(number, "rows differ in their number of cells: %d here and %d on line %d; fill in every cell, and write decimals with a point",
+		len(t.cells), t.Cols, t.first.number)
 }
 
-func looksLikeRow(cells []string, separator string) bool {
-	isNumber := func(cell string) bool { _, ok := parseNumber(cell); return ok }
-	return strings.IndexAny(cells[0], "+-.0123456789[(#") == 0 || separator != "" && slices.ContainsFunc(cells, isNumber)
-}
-
-func separatorOf(line, heading string) string {
-	trimmed := strings.TrimSpace(line)
+// checkMarks refuses a table in which a point or comma may set off thousands.
+func (t *table) checkMarks() error {
+	point, comma := t.point, t.comma
 	switch {
-	case strings.Contains(line, ";"):
-		return ";"
-	case strings.Contains(trimmed, "\t") && !strings.Contains(line, ",\t"):
-		return ""
-	case commaPair.MatchString(trimmed) && heading != "" && !strings.Contains(heading, ","):
-		return ""
-	case len(trimmed) > 2 && trimmed[0] == '"' && commaPair.MatchString(trimmed[1:len(trimmed)-1]):
-		return ""
-	case strings.Contains(line, ","):
-		return ","
+	case point.line > 0 && comma.line > 0:
+		return errorAt(max(point.line, comma.line), "%.40s on line %d has a point and %.40s on line %d a comma; use one decimal mark, and none between thousands",
+			point.cell, point.line, comma.cell, comma.line)
+	case comma.line > 0 && !comma.decimal:
+		return errorAt(comma.line, "the comma in %s may be a decimal comma or set off thousands; write a decimal point, or leave it out", comma.cell)
+	case point.line > 0 && !point.decimal && t.separator == ';':
+		return errorAt(point.line, "between semicolons, the point in %s may be a decimal point or set off thousands; write %[1]s0, or leave the point out", point.cell)
 	}
-	return ""
-}
-
-// split returns at least one cell for a line that is not blank.
-func split(line, separator string) []string {
-	cells := strings.Fields(line)
-	if separator != "" {
-		cells = strings.Split(line, separator)
-	}
-	for i, cell := range cells {
-		cells[i] = strings.TrimSpace(strings.Trim(strings.TrimSpace(cell), `"`+endOfFile))
-	}
-	for len(cells) > 1 && cells[len(cells)-1] == "" {
-		cells = cells[:len(cells)-1]
-	}
-	return cells
-}
-
-func (t *table) noteComma(number int, cell string) {
-	switch {
-	case !strings.Contains(cell, ","):
-	case !grouped.MatchString(cell):
-		t.decimalComma = true
-	case t.unsureLine == 0:
-		t.unsureLine, t.unsureCell = number, cell
-	}
-}
-
-// parseNumber reads a decimal number. One too large for a float64 is infinite.
-func parseNumber(cell string) (float64, bool) {
-	if strings.ContainsAny(cell, "xX_") { // Go's own forms
-		return 0, false
-	}
-	v, err := strconv.ParseFloat(cell, 64)
-	if errors.Is(err, strconv.ErrSyntax) {
-		v, err = strconv.ParseFloat(otherForms.Replace(cell), 64)
-	}
-	return v, !errors.Is(err, strconv.ErrSyntax)
+	return nil
 }

@@ -4,6 +4,7 @@ package text
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"io"
 	"unicode/utf8"
 
@@ -74,6 +75,11 @@ func (c *cleaner) Reset() { *c = cleaner{} }
 
 func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
 	for read < len(src) {
+		if n := plainPrefix(src[read:min(len(src), read+len(dst)-written)]); n > 0 && !c.afterCR {
+			written += copy(dst[written:], src[read:read+n])
+			read += n
+			continue
+		}
 		if len(dst)-written < utf8.UTFMax {
 			return written, read, transform.ErrShortDst
 		}
@@ -98,4 +104,22 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err
 		read += size
 	}
 	return written, read, nil
+}
+
+// plainPrefix returns how many leading bytes are ASCII other than CR, and so
+// need no mending. It takes eight at a time, as data files are large.
+func plainPrefix(b []byte) int {
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
+	n := 0
+	for ; n+8 <= len(b); n += 8 {
+		word := binary.LittleEndian.Uint64(b[n:])
+		// The subtraction sets a high bit in ASCII only if some byte is CR.
+		if (word|((word^(ones*'\r'))-ones))&highBits != 0 {
+			break
+		}
+	}
+	for n < len(b) && b[n] < utf8.RuneSelf && b[n] != '\r' {
+		n++
+	}
+	return n
 }

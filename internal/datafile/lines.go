@@ -1,0 +1,97 @@
+package datafile
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"regexp"
+	"strings"
+)
+
+// endOfFile is the mark that some Windows programs put last.
+const endOfFile = "\x1a"
+
+// eachLine calls visit with every line of r and its number, from 1.
+func eachLine(r io.Reader, visit func(number int, line string) error) error {
+	lines := bufio.NewScanner(r)
+	lines.Buffer(make([]byte, headLength), maxLineLength)
+	number := 1
+	for ; lines.Scan(); number++ {
+		if err := visit(number, strings.TrimSuffix(lines.Text(), endOfFile)); err != nil {
+			return err
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return errorAt(number, "the line is longer than %d MiB; write one number a line", maxLineLength>>20)
+	}
+	return lines.Err()
+}
+
+// notComment starts like a comment, but is a spreadsheet's #N/A, #DIV/0! or
+// ####, or ends a name such as "item #".
+var notComment = regexp.MustCompile(`^#(N/[AD]\b|NV\b|[\p{Lu}¡¿/0]+[!?]|##+[,;\t]|[,;"])`)
+
+// uncomment cuts off a comment, which starts with % at the start of the line
+// or with # at the start of a word.
+func uncomment(line string) string {
+	if strings.HasPrefix(strings.TrimSpace(line), "%") {
+		return ""
+	}
+	i := strings.IndexByte(line, '#')
+	if i < 0 || i > 0 && !isBlank(line[i-1]) || notComment.MatchString(line[i:]) || strings.Count(line[:i], `"`)%2 == 1 {
+		return line
+	}
+	return line[:i]
+}
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' }
+
+// words returns the words of line in the storage of into, and stops at one more
+// than maxDimension. A no-break space parts no words, as it may set off thousands.
+func words(into []string, line string) []string {
+	into, line = into[:0], strings.TrimSpace(line)
+	for i := 0; i < len(line) && len(into) <= maxDimension; i++ {
+		start := i
+		for i < len(line) && !isBlank(line[i]) {
+			i++
+		}
+		if i > start {
+			into = append(into, line[start:i])
+		}
+	}
+	return into
+}
+
+// split returns the cells of line in the storage of into, without padding,
+// quotes or empty cells at the end. A separator of ' ' stands for any white space.
+func split(into []string, line string, separator byte) []string {
+	if separator == ' ' && !strings.Contains(line, `"`) {
+		return words(into, line)
+	}
+	into = into[:0]
+	start, quoted := 0, false
+	for i := 0; i < len(line) && len(into) <= maxDimension; i++ {
+		switch c := line[i]; {
+		case c == '"':
+			quoted = !quoted
+		case !quoted && (c == separator || separator == ' ' && c == '\t'):
+			if separator != ' ' || i > start {
+				into = append(into, unquote(line[start:i]))
+			}
+			start = i + 1
+		}
+	}
+	into = append(into, unquote(line[start:]))
+	for len(into) > 1 && into[len(into)-1] == "" {
+		into = into[:len(into)-1]
+	}
+	return into
+}
+
+func unquote(cell string) string {
+	cell = strings.TrimSpace(cell)
+	if len(cell) < 2 || cell[0] != '"' || cell[len(cell)-1] != '"' {
+		return cell
+	}
+	return strings.TrimSpace(strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`))
+}
