@@ -81,6 +81,7 @@ func (t *table) nameColumns() ([]string, error) {
 		return nil, t.checkFirstRow()
 	}
 	names, at := split(nil, t.heading.text, t.separator), t.heading.number
+	byCommas := split(nil, t.heading.text, ',')
 	fits, adjacent := len(names) == t.Cols, at+1 == t.first.number
 	switch {
 	case fits && t.Cols > 1 && (names[0] == "" || names[0] == "Unnamed: 0"):
@@ -94,14 +95,14 @@ func (t *table) nameColumns() ([]string, error) {
 		return isNumber(name) && (adjacent && (fits || fraction) || fits && fraction)
 	}):
 		return nil, errorAt(at, "this line mixes text and numbers, so it may be a title or a mistyped row; correct it, or start it with #")
+	case adjacent && t.Cols == 1 && t.separator == ' ' && len(byCommas) > 1:
+		return nil, t.miscounted(len(byCommas))
 	case fits:
 		return names, nil
 	case len(names) == t.Cols-1 && t.Rows > 1 && (t.numbersRows(0) || t.numbersRows(1)) && (len(names) > 1 || strings.Contains(t.heading.text, `"`)):
 		return nil, errorAt(at, "this line has one name fewer than there are columns, so the first may hold row numbers; name that column or remove it (in R, save with row.names=FALSE)")
 	case t.separator != ' ' && len(names) > 1 && (adjacent || t.separator != ','):
 		return nil, t.miscounted(len(names))
-	case t.Cols == 1 && adjacent && len(split(nil, t.heading.text, ',')) > 1:
-		return nil, t.miscounted(len(split(nil, t.heading.text, ',')))
 	}
 	return nil, nil
 }
