@@ -17,6 +17,8 @@ import (
 type Answer struct {
 	*grid.Sweep
 	Store *store.Store
+	// Tolerance, if set, makes tables say how many calls it takes to reach that value.
+	Tolerance *float64
 }
 
 // The phases of a search, by the seeds that they use.
@@ -45,6 +47,13 @@ type Standing struct {
 	Seeds []int64
 	stats.Interval
 	TuningMean float64
+	// Gap is, for a winner, from the leading method of its case; for any other,
+	// from its own method's winner.
+	Gap Gap
+	// Ties counts, for a winner, its method's other configurations that are within noise of it.
+	Ties int
+	// AtEdge names the parameters in which better values may lie beyond those tried.
+	AtEdge []string
 	// Note says why there is no mean.
 	Note string
 }
@@ -69,6 +78,11 @@ func (a Answer) Best(top int) []Standing {
 		slices.SortStableFunc(methods, func(x, y []Standing) int {
 			return cmp.Or(cmp.Compare(a.loss(x[0].Mean), a.loss(y[0].Mean)), y[0].Rank-x[0].Rank)
 		})
+		for _, m := range methods[1:] {
+			if leader := methods[0][0]; m[0].Rank > 0 {
+				m[0].Gap = a.gap(m[0].Config, leader.Config, m[0].Seeds, leader.Seeds)
+			}
+		}
 		all = append(all, slices.Concat(methods...)...)
 	}
 	return all
@@ -88,14 +102,18 @@ func (a Answer) loss(value float64) float64 {
 func (a Answer) standings(s *grid.Search, top int) []Standing {
 	configs, seeds := s.Ranking(top)
 	if len(configs) == 0 {
-		return []Standing{{Search: s, Interval: stats.Mean(nil), TuningMean: math.NaN(), Note: a.whyNone(s)}}
+		return []Standing{{Search: s, Interval: stats.Mean(nil), TuningMean: math.NaN(), Gap: noGap, AtEdge: []string{}, Note: a.whyNone(s)}}
 	}
 	standings := make([]Standing, len(configs))
 	for i, c := range configs {
 		values, _ := a.Values(c, seeds)
 		tuned := stats.Mean(values)
-		standings[i] = Standing{Search: s, Rank: i + 1, Config: c, Seeds: seeds, Interval: tuned, TuningMean: tuned.Mean}
+		standings[i] = Standing{Search: s, Rank: i + 1, Config: c, Seeds: seeds, Interval: tuned, TuningMean: tuned.Mean, Gap: noGap, AtEdge: s.Edges(c)}
+		if i > 0 {
+			standings[i].Gap = a.gap(c, configs[0], seeds, seeds)
+		}
 	}
+	standings[0].Ties = a.ties(s, configs[0], seeds)
 	fresh := s.FreshSeeds()
 	if values, outcomes := a.Values(configs[0], fresh); len(fresh) > 0 && outcomes.Total() == len(fresh) {
 		winner := &standings[0]

@@ -1,10 +1,12 @@
 package answer
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/anchorsweep/anchorsweep/internal/table"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
@@ -31,12 +33,28 @@ func CaseName(c *grid.Case) string {
 	return name
 }
 
+// standingTable returns a table of standings in which each row ends with its reach, if a tolerance is set.
+func (a Answer) standingTable(columns []table.Column, standings []Standing, row func(Standing) []any) table.Table {
+	return table.Table{Columns: slices.Concat(columns, a.reachColumns()), Rows: func(emit func(...any) error) error {
+		for _, s := range standings {
+			cells, err := a.appendReach(row(s), s.Config, s.Seeds)
+			if err == nil {
+				err = emit(cells...)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
+}
+
 // Nested returns standings as a table for programs, with objects for the case and the parameters.
 func (a Answer) Nested(standings []Standing) table.Table {
 	columns := slices.Concat(
 		[]table.Column{table.Text("method"), table.Text("solver"), table.Text("case"), table.Text("params")}, figureColumns)
-	return table.Of(columns, standings, func(s Standing) []any {
-		return append([]any{s.Search.Method.Label, SolverOf(s.Search.Method), CaseKeys(s.Search.Case), s.Config.Params}, s.figures()...)
+	return a.standingTable(columns, standings, func(s Standing) []any {
+		return append([]any{s.Search.Method.Label, SolverOf(s.Search.Method), CaseKeys(s.Search.Case), s.Config.Params}, s.figures(s.AtEdge)...)
 	})
 }
 
@@ -46,52 +64,91 @@ func (a Answer) Flat(standings []Standing) table.Table {
 	columns := slices.Concat(
 		[]table.Column{table.Text("method"), table.Text("solver"), table.Text("problem"), table.Whole("budget")},
 		figureColumns, a.paramColumns(params), a.caseColumns(varied))
-	return table.Of(columns, standings, func(s Standing) []any {
+	return a.standingTable(columns, standings, func(s Standing) []any {
 		c := s.Search.Case
-		row := append([]any{s.Search.Method.Label, SolverOf(s.Search.Method), problemOf(c), budgetOf(c)}, s.figures()...)
+		row := []any{s.Search.Method.Label, SolverOf(s.Search.Method), problemOf(c), budgetOf(c)}
+		row = append(row, s.figures(strings.Join(s.AtEdge, " "))...)
 		return appendValues(appendValues(row, s.Config.Params, params), c.Varied, varied)
 	})
 }
 
-var figureColumns = []table.Column{
-	table.Whole("rank"), table.Text("phase"), table.Whole("seeds"),
-	table.Number("mean"), table.Number("ci_low"), table.Number("ci_high"), table.Number("tuning_mean"), table.Text("note"),
-}
+var (
+	gapColumns    = []table.Column{table.Number("gap"), table.Number("gap_low"), table.Number("gap_high"), table.Boolean("tied")}
+	figureColumns = slices.Concat([]table.Column{
+		table.Whole("rank"), table.Text("phase"), table.Whole("seeds"),
+		table.Number("mean"), table.Number("ci_low"), table.Number("ci_high"), table.Number("tuning_mean"),
+		table.Text("at_edge"), table.Whole("ties"), table.Text("note"),
+	}, gapColumns)
+)
 
-func (s Standing) figures() []any {
-	var rank any
-	if s.Rank > 0 {
-		rank = int64(s.Rank)
+func (s Standing) figures(atEdge any) []any {
+	return []any{
+		rankOf(s.Rank), s.Phase(), int64(len(s.Seeds)), s.Mean, s.Low, s.High, s.TuningMean, atEdge, int64(s.Ties), s.Note,
+		s.Gap.Mean, s.Gap.Low, s.Gap.High, s.Gap.Tied,
 	}
-	return []any{rank, s.Phase(), int64(len(s.Seeds)), s.Mean, s.Low, s.High, s.TuningMean, s.Note}
 }
 
-// Leaderboard returns standings as a table for people.
+func rankOf(rank int) any {
+	if rank == 0 {
+		return nil
+	}
+	return int64(rank)
+}
+
+// Leaderboard returns standings as a table for people, without the columns that would say nothing.
 func (a Answer) Leaderboard(standings []Standing) table.Table {
-	columns := []table.Column{
-		table.Text("case"), table.Text("method"), table.Text("winner"),
-		table.Number("mean " + a.Spec.Metric.Name), table.Text("95% interval"), table.Text("seeds"), table.Text("note"),
+	type field struct {
+		column table.Column
+		shown  bool
+		cell   func(Standing) any
 	}
-	first, last := 1, len(columns)-1
-	if len(a.Spec.Cases) > 1 {
-		first = 0
-	}
-	if slices.ContainsFunc(standings, func(s Standing) bool { return s.Note != "" }) {
-		last++
-	}
+	heading := "winner"
 	if slices.ContainsFunc(standings, func(s Standing) bool { return s.Rank > 1 }) {
-		columns[2].Name = "configuration"
+		heading = "configuration"
 	}
-	return table.Of(columns[first:last], standings, func(s Standing) []any {
-		interval, seeds := "-", "-"
-		if !math.IsNaN(s.Low) {
-			interval = Round(s.Low) + " to " + Round(s.High)
+	var fault error
+	fields := slices.DeleteFunc([]field{
+		{table.Text("case"), len(a.Spec.Cases) > 1, func(s Standing) any { return CaseName(s.Search.Case) }},
+		{table.Text("method"), true, func(s Standing) any { return s.Search.Method.Label }},
+		{table.Text(heading), true, func(s Standing) any { return s.Config.Params }},
+		{table.Number("mean " + a.Spec.Metric.Name), true, func(s Standing) any { return table.Figure(Round(s.Mean)) }},
+		{table.Text("95% interval"), true, func(s Standing) any {
+			if math.IsNaN(s.Low) {
+				return table.Figure("-")
+			}
+			return table.Figure(Round(s.Low) + " to " + Round(s.High))
+		}},
+		{table.Text("seeds"), true, func(s Standing) any {
+			if s.Rank == 0 {
+				return "-"
+			}
+			return fmt.Sprint(len(s.Seeds), map[string]string{Tune: " tuning", Evaluate: " fresh"}[s.Phase()])
+		}},
+		{table.Number(a.Spec.Metric.Step + " to tolerance"), a.Tolerance != nil, func(s Standing) any {
+			reach, err := a.Reach(s.Config, s.Seeds, *a.Tolerance)
+			if fault = cmp.Or(fault, err); math.IsNaN(reach.Steps) {
+				return fmt.Sprintf("%d of %d seeds", reach.Seeds, len(s.Seeds))
+			}
+			return table.Figure(Round(reach.Steps))
+		}},
+		{table.Text("note"), slices.ContainsFunc(standings, func(s Standing) bool { return len(s.Remarks()) > 0 }),
+			func(s Standing) any { return strings.Join(s.Remarks(), "; ") }},
+	}, func(f field) bool { return !f.shown })
+
+	var columns []table.Column
+	for _, f := range fields {
+		columns = append(columns, f.column)
+	}
+	t := table.Of(columns, standings, func(s Standing) (row []any) {
+		for _, f := range fields {
+			row = append(row, f.cell(s))
 		}
-		if s.Rank > 0 {
-			seeds = fmt.Sprint(len(s.Seeds), map[string]string{Tune: " tuning", Evaluate: " fresh"}[s.Phase()])
-		}
-		return []any{CaseName(s.Search.Case), s.Search.Method.Label, s.Config.Params.String(), Round(s.Mean), interval, seeds, s.Note}[first:last]
+		return row
 	})
+	return table.Table{Columns: columns, Rows: func(emit func(...any) error) error {
+		err := t.Rows(emit)
+		return cmp.Or(err, fault)
+	}}
 }
 
 // Round returns a value to four significant digits, or "-" for NaN.

@@ -55,6 +55,13 @@ func Whole(name string) Column { return Column{name, wholeKind} }
 // Number returns a column of float64.
 func Number(name string) Column { return Column{name, numberKind} }
 
+// Boolean returns a column of bool.
+func Boolean(name string) Column { return Column{name, booleanKind} }
+
+// A Figure is a cell of numbers that are already rounded for people, such as
+// "2.5e-04 to 2.6e-04". LaTeX sets them as mathematics.
+type Figure string
+
 // For returns a column that suits all of values.
 func For(name string, values []any) Column {
 	var numbers, booleans, others bool
@@ -73,7 +80,7 @@ func For(name string, values []any) Column {
 	case others || numbers && booleans:
 		return Text(name)
 	case booleans:
-		return Column{name, booleanKind}
+		return Boolean(name)
 	}
 	return Number(name)
 }

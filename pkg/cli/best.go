@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,10 +16,13 @@ func (a *app) bestCommand() *cobra.Command {
 		Example: "  coordinator best sweep.yaml --top 3\n  coordinator best results/huber --format json",
 		Args:    operands,
 	}
-	format := formatFlag(c)
+	format, tolerance := formatFlag(c), toleranceFlag(c)
 	top := countFlag(c, "top", "how many configurations to show of each method", count{1, 1, 1e9})
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		return a.read(args[0], func(ans answer.Answer, _ place) error { return a.printBest(ans, *top, *format) })
+		return a.read(args[0], func(ans answer.Answer, _ place) error {
+			ans.Tolerance = tolerance.value
+			return a.printBest(ans, *top, *format)
+		})
 	}
 	return c
 }
@@ -31,8 +35,12 @@ func (a *app) printBest(ans answer.Answer, top int, format string) error {
 	case "csv":
 		layout = ans.Flat
 	}
-	if err := layout(ans.Best(top)).Write(a.stdout, format); err != nil {
+	standings := ans.Best(top)
+	if err := layout(standings).Write(a.stdout, format); err != nil {
 		return err
+	}
+	if legend := answer.Legend(standings); len(legend) > 0 && format == "table" {
+		fmt.Fprintf(a.stdout, "\n%s\n", strings.Join(legend, "\n"))
 	}
 	if caveat := ans.Caveat(); caveat != "" && format == "table" {
 		fmt.Fprintf(a.stdout, "\n%s\n", caveat)

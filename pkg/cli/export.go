@@ -16,8 +16,9 @@ import (
 )
 
 var exports = map[string]func(answer.Answer) table.Table{
-	"runs":   answer.Answer.Runs,
-	"traces": answer.Answer.Traces,
+	"runs":    answer.Answer.Runs,
+	"traces":  answer.Answer.Traces,
+	"configs": answer.Answer.Configs,
 }
 
 func (a *app) exportCommand() *cobra.Command {
@@ -29,6 +30,7 @@ func (a *app) exportCommand() *cobra.Command {
 		Args:    operands,
 	}
 	format := choiceFlag(c, c.Flags(), "format", "what to write, if not what the file's name says", formats...)
+	tolerance := toleranceFlag(c)
 	output := c.Flags().StringP("output", "o", "", "write to this `file` in place of standard output")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		export, ok := exports[args[1]]
@@ -39,6 +41,7 @@ func (a *app) exportCommand() *cobra.Command {
 			*format = ext
 		}
 		return a.read(args[0], func(ans answer.Answer, _ place) error {
+			ans.Tolerance = tolerance.value
 			if caveat := ans.Caveat(); caveat != "" {
 				a.console.Log.Warn(caveat)
 			}

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"strconv"
@@ -37,7 +39,7 @@ func (c *choice) String() string { return c.value }
 func (c *choice) Type() string   { return "word" }
 
 func formatFlag(c *cobra.Command) *string {
-	return choiceFlag(c, c.Flags(), "format", "how to print", "table", "json", "csv")
+	return choiceFlag(c, c.Flags(), "format", "how to print", "table", "json", "csv", "markdown", "latex")
 }
 
 // count is a flag that takes a whole number within bounds.
@@ -60,6 +62,33 @@ func (c *count) Type() string   { return "N" }
 
 func workersFlag(c *cobra.Command, least int) *int {
 	return countFlag(c, "workers", "how many runs to execute at once on this machine", count{runtime.GOMAXPROCS(0), least, 4096})
+}
+
+// number is a flag that takes a finite number, or is absent.
+type number struct{ value *float64 }
+
+func (n *number) Set(s string) error {
+	v, err := strconv.ParseFloat(s, 64)
+	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+		return errors.New("it takes a number, such as 1e-3")
+	}
+	n.value = &v
+	return nil
+}
+
+func (n *number) String() string {
+	if n.value == nil {
+		return ""
+	}
+	return strconv.FormatFloat(*n.value, 'g', -1, 64)
+}
+
+func (n *number) Type() string { return "number" }
+
+func toleranceFlag(c *cobra.Command) *number {
+	var n number
+	c.Flags().Var(&n, "tolerance", "also show the calls needed to reach this residual")
+	return &n
 }
 
 func outFlag(c *cobra.Command) *string {

@@ -63,17 +63,34 @@ func (s *Search) Runs() iter.Seq2[Config, int64] {
 // configurations that are ok on all of those seeds, and is provisional until
 // the search is [Search.Tuned].
 func (s *Search) Ranking(k int) ([]Config, []int64) {
-	stage := min(s.stage, len(s.Method.Stages)-1)
-	top := s.rank(s.Method.Stages[stage].Seeds, k)
-	for len(top) == 0 && !s.over && stage > 0 { // the stage has only just begun
-		stage--
-		top = s.rank(s.Method.Stages[stage].Seeds, k)
-	}
+	top, seeds := s.latest(k)
 	configs := make([]Config, len(top))
 	for i, r := range top {
 		configs[i] = s.config(r.trial)
 	}
-	return configs, s.Method.Stages[stage].Seeds
+	return configs, seeds
+}
+
+// Places returns, for each of [Search.Configs], its place in the whole
+// ranking, from 1; or 0 if it is not in it.
+func (s *Search) Places() []int32 {
+	places := make([]int32, len(s.tried.list))
+	all, _ := s.latest(len(places))
+	for i, r := range all {
+		places[r.trial] = int32(i + 1)
+	}
+	return places
+}
+
+func (s *Search) latest(k int) (top []ranked, seeds []int64) {
+	for stage := min(s.stage, len(s.Method.Stages)-1); stage >= 0; stage-- {
+		seeds = s.Method.Stages[stage].Seeds
+		// Only a stage that has just begun falls back on the one before.
+		if top = s.rank(seeds, k); len(top) > 0 || s.over {
+			break
+		}
+	}
+	return top, seeds
 }
 
 // FreshSeeds returns the seeds on which the winner is evaluated, or nil while there is none.

@@ -1,0 +1,115 @@
+package answer
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/anchorsweep/anchorsweep/internal/stats"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A CurvePoint is the mean and the range, over seeds, of the metric at one step.
+type CurvePoint struct{ Step, Mean, Min, Max float64 }
+
+// Curve returns a standing's traces over its seeds as one curve, at the steps
+// of the longest. All its numbers are finite: it covers only the steps at which
+// every seed has a value, so it ends where the first seed ends or diverges.
+func (a Answer) Curve(s Standing) ([]CurvePoint, error) {
+	var traces [][]task.Point
+	for _, seed := range s.Seeds {
+		r, err := a.Store.Get(s.Config.ID.Seed(seed))
+		if err != nil || r == nil {
+			return nil, err
+		}
+		slices.SortStableFunc(r.Trace, func(p, q task.Point) int { return cmp.Compare(p.Step, q.Step) })
+		traces = append(traces, r.Trace)
+	}
+	if len(traces) == 0 {
+		return nil, nil
+	}
+	var curve []CurvePoint
+	for _, p := range slices.MaxFunc(traces, func(x, y []task.Point) int { return len(x) - len(y) }) {
+		point := CurvePoint{Step: p.Step, Min: math.Inf(1), Max: math.Inf(-1)}
+		for _, trace := range traces {
+			v := valueAt(trace, p.Step)
+			point.Mean, point.Min, point.Max = point.Mean+v/float64(len(traces)), min(point.Min, v), max(point.Max, v)
+		}
+		if last := len(curve) - 1; !math.IsNaN(point.Mean) && !math.IsInf(point.Mean, 0) && (last < 0 || curve[last].Step < p.Step) {
+			curve = append(curve, point)
+		}
+	}
+	return curve, nil
+}
+
+// valueAt interpolates a trace linearly. Outside it there is no value.
+func valueAt(trace []task.Point, step float64) float64 {
+	next := slices.IndexFunc(trace, func(p task.Point) bool { return p.Step > step })
+	if next < 0 {
+		next = len(trace)
+	}
+	switch {
+	case next > 0 && trace[next-1].Step == step:
+		return trace[next-1].Value
+	case next == 0 || next == len(trace):
+		return math.NaN()
+	}
+	p, q := trace[next-1], trace[next]
+	return p.Value + (q.Value-p.Value)*(step-p.Step)/(q.Step-p.Step)
+}
+
+// A Scaling is one problem's tuned results against the budget.
+type Scaling struct {
+	Problem string // the name of its cases, without the budget
+	Series  []ScalingSeries
+}
+
+// A ScalingSeries is one method's winners by ascending budget, each with a mean.
+type ScalingSeries struct {
+	Method  *grid.Method
+	Winners []Standing
+	// Fit is valid if Fitted, which takes two positive means.
+	Fit    stats.PowerLaw
+	Fitted bool
+}
+
+// Scalings groups the winners among standings by problem, for each problem that has several budgets.
+func (a Answer) Scalings(standings []Standing) []Scaling {
+	name := func(c grid.Case) string { c.Budget = 0; return CaseName(&c) }
+	budgets := map[string]int{}
+	var scalings []Scaling
+	for _, c := range a.Spec.Cases {
+		if budgets[name(c)]++; budgets[name(c)] == 2 {
+			scalings = append(scalings, Scaling{Problem: name(c)})
+		}
+	}
+	winners := map[[2]string][]Standing{}
+	for _, s := range standings {
+		if key := [2]string{name(*s.Search.Case), s.Search.Method.Label}; s.Rank == 1 && !math.IsNaN(s.Mean) {
+			winners[key] = append(winners[key], s)
+		}
+	}
+	for i := range scalings {
+		for m := range a.Spec.Methods {
+			series := ScalingSeries{Method: &a.Spec.Methods[m], Winners: winners[[2]string{scalings[i].Problem, a.Spec.Methods[m].Label}]}
+			slices.SortFunc(series.Winners, func(x, y Standing) int { return cmp.Compare(x.Search.Case.Budget, y.Search.Case.Budget) })
+			var budgets, means []float64
+			for _, w := range series.Winners {
+				budgets, means = append(budgets, float64(w.Search.Case.Budget)), append(means, w.Mean)
+			}
+			if series.Fit, series.Fitted = stats.FitPowerLaw(budgets, means); len(means) > 0 {
+				scalings[i].Series = append(scalings[i].Series, series)
+			}
+		}
+	}
+	return scalings
+}
+
+// Theory is what a solver itself says of a configuration.
+type Theory struct {
+	// Batches is the batch size of each outer step, or nil.
+	Batches []int
+	// Bound is the guaranteed bound on the root mean square of the final residual, or 0 if none applies.
+	Bound float64
+}

@@ -1,0 +1,48 @@
+package answer
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Find returns the run whose identity starts with name. Given a method's
+// label, it returns the first run that its winner is judged by.
+func (a Answer) Find(name string) (Record, error) {
+	var found []Record
+	for _, s := range a.Best(1) {
+		if s.Search.Method.Label == name && s.Rank == 1 {
+			found = append(found, Record{Search: s.Search, Config: s.Config, Seed: s.Seeds[0]})
+		}
+	}
+	if len(found) == 0 && name != "" {
+		found = a.withPrefix(strings.ToLower(name))
+	}
+	switch {
+	case len(found) == 0:
+		return Record{}, fmt.Errorf("no run's id starts with %q, and no method with a winner has that label; `coordinator export SWEEP runs` lists the ids", name)
+	case len(found) > 1:
+		return Record{}, fmt.Errorf("%q fits more than one run, such as %s and %s; give the one that you mean",
+			name, found[0].Config.ID.Seed(found[0].Seed), found[1].Config.ID.Seed(found[1].Seed))
+	}
+	r := found[0]
+	var err error
+	r.Result, err = a.Store.Get(r.Config.ID.Seed(r.Seed))
+	return r, err
+}
+
+// withPrefix returns up to two different stored runs, without their results.
+func (a Answer) withPrefix(prefix string) (found []Record) {
+	for _, s := range a.Searches {
+		for c, seed := range s.Runs() {
+			id := c.ID.Seed(seed)
+			if _, stored := a.Store.Score(id); !stored || !strings.HasPrefix(id.String(), prefix) ||
+				len(found) > 0 && found[0].Config.ID.Seed(found[0].Seed) == id {
+				continue
+			}
+			if found = append(found, Record{Search: s, Config: c, Seed: seed}); len(found) == 2 {
+				return found
+			}
+		}
+	}
+	return found
+}
