@@ -1,12 +1,16 @@
 package cli
 
 import (
+	"bytes"
 	"io/fs"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/anchorsweep/anchorsweep/examples"
+	"github.com/anchorsweep/anchorsweep/internal/atomicfile"
 	"github.com/anchorsweep/anchorsweep/internal/table"
 )
 
@@ -18,6 +22,7 @@ func (a *app) initCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:       "init [EXAMPLE]",
 		Short:     "Print an example spec, or list them",
+		Long:      "Print an example spec, or list them.\n\nAny data file or script that it names is written to the working directory.",
 		Example:   "  coordinator init cocoercive > sweep.yaml",
 		Args:      operands,
 		ValidArgs: names,
@@ -33,8 +38,32 @@ func (a *app) initCommand() *cobra.Command {
 			if err != nil {
 				return badInputf("there is no example %q (there are %s)", args[0], strings.Join(names, ", "))
 			}
-			_, err = a.stdout.Write(source)
-			return err
+			if _, err := a.stdout.Write(source); err != nil {
+				return err
+			}
+			return a.writeCompanions(source)
 		},
 	}
+}
+
+// writeCompanions puts the data files and scripts that an example names into
+// the working directory, but never over a file that is there.
+func (a *app) writeCompanions(source []byte) error {
+	return fs.WalkDir(examples.FS, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() || strings.HasSuffix(name, ".yaml") || !bytes.Contains(source, []byte(name)) {
+			return err
+		}
+		data, _ := examples.FS.ReadFile(name)
+		if there, err := os.ReadFile(name); err == nil {
+			if !bytes.Equal(there, data) {
+				a.console.Log.Warn("the example needs " + name + "; the file of that name here is another, and is left as it is")
+			}
+			return nil
+		}
+		if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+			return err
+		}
+		a.console.Log.Info("writing " + name + ", which the example needs")
+		return atomicfile.Write(name, 0o666, data)
+	})
 }
