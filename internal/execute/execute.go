@@ -1,4 +1,4 @@
-// Package execute turns runs into results, in this process.
+// Package execute turns runs into results: a solver's in this process, a command's in another.
 package execute
 
 import (
@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
+	"github.com/anchorsweep/anchorsweep/internal/program"
 	"github.com/anchorsweep/anchorsweep/internal/wire"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -18,7 +19,12 @@ import (
 // number of goroutines may use it.
 type Runner struct {
 	Catalog catalog.Catalog
+	// AllowCommands lets it start outside programs. It must then be closed.
+	AllowCommands bool
+	// RunsDir holds the folder of each run of a command that asks for one.
+	RunsDir string
 
+	programs  program.Host
 	instances cache[task.ID, *algo.Instance]
 }
 
@@ -43,12 +49,21 @@ type Order struct {
 	// Deadline, if set, is when to stop beginning further runs.
 	Deadline time.Time
 	Fetch    Fetch
+	// Slot and SpecDir are for commands. No two orders use a slot at once.
+	Slot    int
+	SpecDir string
 }
 
 func (o *Order) overdue() bool { return !o.Deadline.IsZero() && time.Now().After(o.Deadline) }
 
 // Lacks says why the runner cannot serve a lane, or returns "" if it can.
 func (r *Runner) Lacks(lane wire.Lane) string {
+	if lane.Commands {
+		if r.AllowCommands {
+			return ""
+		}
+		return commandsForbidden
+	}
 	if lane.Numerics != algo.Numerics {
 		return fmt.Sprintf("has numerics version %d, not %d", algo.Numerics, lane.Numerics)
 	}
@@ -74,6 +89,10 @@ func mismatch(kind string, wanted task.Code, version int, present bool) string {
 // output, which is valid only during the call. A fault becomes a failed result.
 // Runs that ctx or the deadline cut off get none.
 func (r *Runner) Execute(ctx context.Context, o *Order, emit func(result task.Result, x []float64)) {
+	if o.Setup.Command != nil {
+		r.command(ctx, o, emit)
+		return
+	}
 	r.solve(ctx, o, emit)
 }
 

@@ -24,6 +24,13 @@ type axis struct {
 // axis reads a value, a range, or a list of those. Only in a grid does the word
 // best stand for the leader's value.
 func (r *reader) axis(n *yaml.Node, p algo.Param, inGrid bool) axis {
+	isBest := func(n *yaml.Node) bool {
+		return inGrid && strings.EqualFold(n.Value, "best") && !slices.Contains(p.Words, "best")
+	}
+	return r.axisOf(n, p, isBest, r.value)
+}
+
+func (r *reader) axisOf(n *yaml.Node, p algo.Param, isBest func(*yaml.Node) bool, value func(*yaml.Node, algo.Param) (any, bool)) axis {
 	a := axis{Axis: grid.Axis{Name: p.Name}}
 	list := items(n)
 	if len(list) == 0 {
@@ -39,14 +46,14 @@ func (r *reader) axis(n *yaml.Node, p algo.Param, inGrid bool) axis {
 	}
 	for _, item := range list {
 		switch {
-		case inGrid && strings.EqualFold(item.Value, "best") && !slices.Contains(p.Words, "best"):
+		case isBest(item):
 			a.Best, a.bestAt = true, item
 		case item.Kind == yaml.MappingNode && catalog.Numeric(p):
 			for _, v := range r.rangeValues(item, p) {
 				add(v, item)
 			}
 		default:
-			if v, ok := r.value(item, p); ok && r.spend(item, 1) {
+			if v, ok := value(item, p); ok && r.spend(item, 1) {
 				add(v, item)
 			}
 		}

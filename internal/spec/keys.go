@@ -9,6 +9,7 @@ const (
 	inMethod  section = "a method"
 	inStage   section = "a stage"
 	inRange   section = "a range"
+	inMetric  section = "the metric"
 )
 
 const (
@@ -31,6 +32,7 @@ var keys = []struct {
 	{inSweep, "seeds", "the number of tuning seeds, or a list of them; 3 by default"},
 	{inSweep, "evaluate", "the number of fresh seeds for each winner; 10 by default"},
 	{inSweep, "timeout", "the time that a run may take, such as 10m; none by default"},
+	{inSweep, "metric", "what commands report, and which way is better"},
 	{inSweep, "methods", "the list of methods to tune and compare"},
 
 	{inProblem, "type", "the name of the problem"},
@@ -38,6 +40,9 @@ var keys = []struct {
 
 	{inMethod, "label", "the method's name in tables; by default the solver's name"},
 	{inMethod, "solver", "the name of the solver"},
+	{inMethod, "command", "in place of solver, a program and its arguments, with placeholders such as {lr}"},
+	{inMethod, "files", "the files that the command runs among; by default the first that an argument names"},
+	{inMethod, "persistent", "whether the command starts once and reads its runs from standard input"},
 	{inMethod, "grid", "the configurations to try: a map of values is a product, a list of maps their union"},
 	{inMethod, "stages", "a list of stages in place of grid, each starting when the one before is complete"},
 
@@ -51,6 +56,10 @@ var keys = []struct {
 	{inRange, "factor", "the ratio between neighbours"},
 	{inRange, "points", "the number of values, both ends included"},
 	{inRange, "scale", "how points are spaced: linear (the default) or log"},
+
+	{inMetric, "name", "the key of the value in a command's JSON lines; residual by default"},
+	{inMetric, "step", "the key of the step in those lines; calls by default"},
+	{inMetric, "goal", "minimize (the default) or maximize"},
 }
 
 func (s section) keys() []string {

@@ -8,6 +8,7 @@ const (
 	maxFileSize     = 4 << 20
 	maxExpandedSize = 16 << 20 // with aliases written out
 	maxLabel        = 200      // bytes
+	maxText         = 4096     // bytes in a value of a command's parameter
 	maxAxis         = 1_000_000
 	maxValues       = 5_000_000 // on all axes, and in the seeds of all stages
 	maxProducts     = 10_000    // in all grids

@@ -18,6 +18,7 @@ type method struct {
 	label   string
 	labelAt *yaml.Node
 	solver  algo.Solver // without a name if the spec's is unknown
+	command *command    // in place of the solver
 	stages  []stage
 	// named holds, for each parameter of the stages so far, a value that it was
 	// given, or nil if none could be read.
@@ -68,8 +69,15 @@ func (r *reader) methods(root, n *yaml.Node, seeds []int64) []*method {
 
 func (r *reader) method(n *yaml.Node, seeds []int64) *method {
 	f := r.fields(n, inMethod)
-	m := &method{at: n, labelAt: cmp.Or(f["label"], n), solver: r.solver(n, f["solver"]), named: map[string]any{}}
-	m.label = r.label(f["label"], m.solver.Name)
+	m := &method{at: n, labelAt: cmp.Or(f["label"], n), named: map[string]any{}}
+	if f["command"] != nil {
+		m.command = r.command(f)
+		m.label = r.label(f["label"], m.command.name)
+	} else {
+		r.refuseCommandKeys(f)
+		m.solver = r.solver(n, f["solver"])
+		m.label = r.label(f["label"], m.solver.Name)
+	}
 	switch stages := f["stages"]; {
 	case stages == nil && f["grid"] == nil:
 		r.addStage(m, n, stage{products: r.product(m, n, nil), seeds: seeds})
@@ -96,7 +104,7 @@ func (r *reader) solver(method, n *yaml.Node) algo.Solver {
 		names = append(names, s.Name)
 	}
 	if n == nil {
-		r.fail(method, "the method has no solver; add one%s", advice("", "the solvers are", names))
+		r.fail(method, "the method has no solver; add one, or a command%s", advice("", "the solvers are", names))
 		return algo.Solver{}
 	}
 	name, ok := r.text(n, "solver")
@@ -169,23 +177,33 @@ func (r *reader) product(m *method, n *yaml.Node, entries []entry) []product {
 	if r.products++; r.products == maxProducts+1 {
 		r.fail(n, "the grids hold more than %d maps in all, which is the limit; give lists of values in fewer maps", maxProducts)
 	}
-	if m.solver.Name == "" || r.products > maxProducts {
+	if m.solver.Name == "" && m.command == nil || r.products > maxProducts {
 		return nil
 	}
 	p, before := product{at: n}, len(r.mistakes)
-	for _, given := range r.params(n, entries, m.solver.Name, m.solver.Params, nil) {
+	if m.command != nil {
+		p.axes = r.commandAxes(m.command, entries)
+	} else {
+		p.axes = r.solverAxes(m.solver, n, entries)
+	}
+	for _, a := range p.axes {
+		if _, ok := m.named[a.Name]; a.Best && !ok {
+			r.fail(a.bestAt, "best needs an earlier stage that gives %s; write values here, or add such a stage", a.Name)
+		}
+	}
+	p.sound = len(r.mistakes) == before
+	return []product{p}
+}
+
+func (r *reader) solverAxes(solver algo.Solver, n *yaml.Node, entries []entry) (axes []axis) {
+	for _, given := range r.params(n, entries, solver.Name, solver.Params, nil) {
 		if given.Kind == algo.Data {
 			r.fail(given.at, "%s is a file, and only a problem can take one; declare it there", given.Name)
 			continue
 		}
-		a := r.axis(given.at, given.Param, true)
-		if _, ok := m.named[a.Name]; a.Best && !ok {
-			r.fail(a.bestAt, "best needs an earlier stage that gives %s; write values here, or add such a stage", a.Name)
-		}
-		p.axes = append(p.axes, a)
+		axes = append(axes, r.axis(given.at, given.Param, true))
 	}
-	p.sound = len(r.mistakes) == before
-	return []product{p}
+	return axes
 }
 
 // A param is a declared parameter, and the node that gives it its values.
@@ -236,7 +254,7 @@ func (m *method) products() []product {
 
 // needsBudget reports whether any configuration does not size itself.
 func (m *method) needsBudget() bool {
-	return slices.ContainsFunc(m.products(), func(p product) bool {
+	return m.command == nil && slices.ContainsFunc(m.products(), func(p product) bool {
 		_, sized := p.axis("epsilon")
 		return !sized
 	})
@@ -244,6 +262,9 @@ func (m *method) needsBudget() bool {
 
 func (m *method) resolved() grid.Method {
 	out := grid.Method{Label: m.label, Solver: task.Code{Name: m.solver.Name, Version: m.solver.Version}}
+	if m.command != nil {
+		out.Command, out.Domains = &m.command.Command, m.inferredDomains()
+	}
 	for _, p := range m.solver.Params {
 		if _, ok := m.named[p.Name]; ok {
 			least, greatest := catalog.Bounds(p)

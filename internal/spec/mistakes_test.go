@@ -29,7 +29,7 @@ var mistakes = []struct{ text, want string }{
 
 	// The top level.
 	{"problem: huber\nbugdet: 0\n" + tail, "2:1: the spec has no key \"bugdet\"; did you mean budget?\n2:9: budget must be a whole number from 1 to 1e15, not 0"},
-	{head + tail + "colour: red", `4:1: the spec has no key "colour" (it takes name, problem, budget, seeds, evaluate, timeout, methods)`},
+	{head + tail + "colour: red", `4:1: the spec has no key "colour" (it takes name, problem, budget, seeds, evaluate, timeout, metric, methods)`},
 	{head + tail + "solver: seg", `4:1: the spec has no key "solver"; move it into a method`},
 	{head + tail + "budget: 5", `4:1: "budget" is already given on line 2; keep one of them`},
 	{head + tail + "name: ../x", `4:7: name "../x" cannot name a results folder; use up to 200 bytes, with no slash and no dot at the start`},
@@ -54,7 +54,7 @@ var mistakes = []struct{ text, want string }{
 
 	// Methods and stages.
 	{head + "methods: [seg]", `3:11: a method must be a map with a solver and a grid, not "seg"`},
-	{head + "methods: [{label: a}]", "3:11: the method has no solver; add one (the solvers are seg, dual)"},
+	{head + "methods: [{label: a}]", "3:11: the method has no solver; add one, or a command (the solvers are seg, dual)"},
 	{withGrid("sge", "{eta: 1}"), `4:11: there is no solver "sge"; did you mean seg?`},
 	{withGrid("seg", "{eta: 1}") + "- {solver: seg, grid: {eta: 2}}", `6:3: the method on line 4 is also called "seg"; give each a label of its own`},
 	{withGrid("seg", "{eta: 1}") + `  label: "a\nb"`, "6:10: label must be one line of up to 200 bytes"},

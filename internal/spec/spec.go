@@ -68,8 +68,9 @@ type reader struct {
 	// values and products count against the limits on the whole spec.
 	values, products int
 
-	files []grid.File
-	blobs map[task.Blob][]byte
+	files   []grid.File
+	shipped []grid.File // in the snapshots of commands
+	blobs   map[task.Blob][]byte
 }
 
 func load(path string, src source, c catalog.Catalog) (*Loaded, error) {
@@ -95,7 +96,6 @@ func (r *reader) sweep(root *yaml.Node) *grid.Spec {
 	s := &grid.Spec{
 		Name:     r.name(root, f["name"]),
 		Dir:      r.dir,
-		Metric:   grid.Metric{Name: "residual", Step: "calls"},
 		Evaluate: defaultEvaluate,
 		Timeout:  r.timeout(f["timeout"]),
 	}
@@ -107,17 +107,27 @@ func (r *reader) sweep(root *yaml.Node) *grid.Spec {
 		seeds = r.seeds(n)
 	}
 	methods := r.methods(root, f["methods"], seeds)
-	cases := r.cases(root, f["problem"], r.budgets(root, f["budget"], methods))
-	if r.withinLimits(root, len(cases), methods, s.Evaluate) {
+	s.Metric = r.metric(f["metric"], methods)
+	var cases []sweepCase
+	if budgets := r.budgets(root, f["budget"], methods); onlyCommands(methods) {
+		s.Cases = r.commandCases(f["problem"], budgets)
+	} else {
+		cases = r.cases(root, f["problem"], budgets)
+	}
+	if r.withinLimits(root, len(s.Cases)+len(cases), methods, s.Evaluate) {
 		r.checkSolvers(methods, r.build(cases))
 	}
 	for _, c := range cases {
 		s.Cases = append(s.Cases, c.Case)
 	}
 	for _, m := range methods {
+		if c := m.command; c != nil {
+			c.Metric, c.Step = s.Metric.Name, s.Metric.Step
+			r.checkPlaceholders(m, f["budget"] != nil)
+		}
 		s.Methods = append(s.Methods, m.resolved())
 	}
-	s.Files = r.files
+	s.Files = slices.Concat(r.files, r.shipped)
 	return s
 }
 

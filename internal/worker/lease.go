@@ -33,7 +33,7 @@ func (w *worker) serve(ctx context.Context, t queue.Task, slot int) {
 
 	l := &lease{epoch: bundle.Epoch, drop: drop}
 	order := &execute.Order{
-		Setup: bundle.Setup, Timeout: bundle.Timeout,
+		Setup: bundle.Setup, Timeout: bundle.Timeout, Slot: slot, SpecDir: bundle.SpecDir,
 	}
 	setup := bundle.Setup.ID()
 	for _, run := range bundle.Runs {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -55,6 +56,8 @@ func (a *app) planCommand() *cobra.Command {
 		for _, file := range loaded.Spec.Files {
 			p.Files = append(p.Files, file.Path)
 		}
+		slices.Sort(p.Files)
+		p.Files = slices.Compact(p.Files) // several commands may share one
 		switch *format {
 		case "json":
 			return a.printJSON(p)

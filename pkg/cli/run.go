@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -98,7 +99,9 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 	ctx, stop := interruptible(ctx)
 	defer stop()
 	began := time.Now()
-	o.Blobs, o.Runner, o.Log = loaded.Blobs, &execute.Runner{Catalog: a.catalog}, a.console.Log
+	runner := &execute.Runner{Catalog: a.catalog, AllowCommands: true, RunsDir: filepath.Join(dir, "runs")}
+	defer runner.Close()
+	o.Blobs, o.Runner, o.Log = loaded.Blobs, runner, a.console.Log
 	if o.Folder, err = folder.Hold(ctx, dir, o.Log); err != nil {
 		return err
 	}

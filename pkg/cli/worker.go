@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/anchorsweep/anchorsweep/internal/execute"
+	"github.com/anchorsweep/anchorsweep/internal/program"
 	"github.com/anchorsweep/anchorsweep/internal/queue"
 	"github.com/anchorsweep/anchorsweep/internal/worker"
 )
@@ -24,6 +25,9 @@ func (a *app) workerCommand() *cobra.Command {
 	slots, remote := workersFlag(c, 1), natsFlags(c)
 	c.Flags().StringVar(&join, "join", "", "the `file` that 'coordinator run --listen' writes")
 	c.Flags().DurationVar(&idleExit, "idle-exit", 0, "exit after this long without work or connection, such as 5m")
+	runner := &execute.Runner{Catalog: a.catalog}
+	c.Flags().BoolVar(&runner.AllowCommands, "allow-commands", false, "run the programs that sweeps send, with this user's rights")
+	c.Flags().StringVar(&runner.RunsDir, "runs-dir", program.RemoteRuns, "the `folder` that holds each command's {dir}")
 	c.MarkFlagsMutuallyExclusive("join", "nats")
 	c.Args = operands
 	c.RunE = func(c *cobra.Command, _ []string) error {
@@ -39,10 +43,11 @@ func (a *app) workerCommand() *cobra.Command {
 			return err
 		}
 		defer conn.Close()
+		defer runner.Close()
 		ctx, stop := interruptible(c.Context())
 		defer stop()
 		err = worker.Run(ctx, conn, worker.Options{
-			Slots: *slots, Runner: &execute.Runner{Catalog: a.catalog}, IdleExit: idleExit, Log: a.console.Log,
+			Slots: *slots, Runner: runner, IdleExit: idleExit, Log: a.console.Log,
 		})
 		if err != nil {
 			return err

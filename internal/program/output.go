@@ -1,0 +1,186 @@
+package program
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+const (
+	maxLine   = 1 << 20
+	maxLog    = 16 << 10
+	maxPoints = 1000
+)
+
+// An output sorts what one run prints into a trace and a log, in bounded memory.
+type output struct {
+	metric, step string
+	persistent   bool
+
+	line     []byte // of standard output, so far
+	overlong bool   // the line's start has gone to the log
+	log      tail
+	errors   tail // standard error alone
+	trace    trace
+	// flaw says what is wrong with the last line that names the metric.
+	flaw string
+	done bool
+}
+
+func (o *output) stderr(data []byte) {
+	o.log.add(data)
+	o.errors.add(data)
+}
+
+func (o *output) stdout(data []byte) {
+	for len(data) > 0 {
+		// A progress bar ends its lines with a carriage return.
+		end := bytes.IndexAny(data, "\r\n") + 1
+		complete := end > 0
+		if !complete {
+			end = len(data)
+		} else if data[end-1] == '\r' && end < len(data) && data[end] == '\n' {
+			end++
+		}
+		o.line, data = append(o.line, data[:end]...), data[end:]
+		if len(o.line) > maxLine {
+			if o.namesMetric(o.line) && !o.done {
+				o.flaw = fmt.Sprintf("the last line with %q is longer than %d MB", o.metric, maxLine>>20)
+			}
+			o.log.add(o.line)
+			o.line, o.overlong = o.line[:0], true
+		}
+		if complete {
+			o.endLine()
+		}
+	}
+}
+
+func (o *output) endLine() {
+	if o.overlong || o.done || !o.interpret(bytes.TrimSpace(bytes.TrimPrefix(o.line, []byte("\ufeff")))) {
+		o.log.add(o.line)
+	}
+	o.line, o.overlong = o.line[:0], false
+}
+
+func (o *output) namesMetric(line []byte) bool {
+	return bytes.Contains(line, []byte(`"`+o.metric+`"`))
+}
+
+// interpret reports whether the line is a point or the end of the run.
+func (o *output) interpret(line []byte) bool {
+	if len(line) == 0 || line[0] != '{' {
+		return false
+	}
+	var fields map[string]json.RawMessage
+	if json.Unmarshal(line, &fields) != nil && json.Unmarshal(token.ReplaceAllFunc(line, quoteNonFinite), &fields) != nil {
+		if o.namesMetric(line) {
+			o.flaw = fmt.Sprintf("the last line with %q is not valid JSON", o.metric)
+		}
+		return false
+	}
+	o.done = o.persistent && string(fields["done"]) == "true"
+	raw, held := fields[o.metric]
+	if !held {
+		return o.done
+	}
+	value, ok := number(raw)
+	if !ok {
+		o.flaw = fmt.Sprintf("the last %q is not a number", o.metric)
+		return false
+	}
+	step, ok := number(fields[o.step])
+	if !ok || !finite(step) {
+		step = float64(o.trace.count + 1)
+	}
+	o.trace.add(task.Point{Step: step, Value: value})
+	o.flaw = ""
+	return true
+}
+
+// token matches a JSON string, or a word that Python or C prints for a number that is not finite.
+var token = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[-+]?(?i:nan|infinity|inf)\b`)
+
+func quoteNonFinite(word []byte) []byte {
+	if word[0] == '"' {
+		return word
+	}
+	return fmt.Appendf(nil, `"%s"`, word)
+}
+
+// number reads a JSON number, or a string that spells one that is not finite.
+func number(raw []byte) (float64, bool) {
+	text, quoted := strings.CutPrefix(string(raw), `"`)
+	text = strings.TrimSuffix(text, `"`)
+	if strings.EqualFold(strings.TrimLeft(text, "+-"), "nan") {
+		return math.NaN(), true
+	}
+	v, err := strconv.ParseFloat(text, 64)
+	return v, math.IsInf(v, 0) || err == nil && !quoted
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// A trace keeps evenly spaced points, with the first and the last.
+type trace struct {
+	kept  []task.Point // every 2^shift-th
+	shift int
+	count int
+	last  task.Point
+}
+
+func (t *trace) add(p task.Point) {
+	if t.count%(1<<t.shift) == 0 {
+		t.kept = append(t.kept, p)
+	}
+	t.count, t.last = t.count+1, p
+	if len(t.kept) > maxPoints || len(t.kept) == maxPoints && !t.endsOnKept() {
+		half := (len(t.kept) + 1) / 2
+		for i := range half {
+			t.kept[i] = t.kept[2*i]
+		}
+		t.kept, t.shift = t.kept[:half], t.shift+1
+	}
+}
+
+func (t *trace) endsOnKept() bool { return (t.count-1)%(1<<t.shift) == 0 }
+
+func (t *trace) points() []task.Point {
+	if t.count == 0 || t.endsOnKept() {
+		return t.kept
+	}
+	return append(t.kept, t.last)
+}
+
+// A tail is the end of a stream.
+type tail struct {
+	data  []byte
+	total int64
+}
+
+func (t *tail) add(data []byte) {
+	t.total += int64(len(data))
+	if t.data = append(t.data, data[max(0, len(data)-maxLog):]...); len(t.data) > 2*maxLog {
+		t.data = t.data[:copy(t.data, t.data[len(t.data)-maxLog:])]
+	}
+}
+
+func (t *tail) String() string {
+	kept := t.data[max(0, len(t.data)-maxLog):]
+	text := strings.ToValidUTF8(string(kept), "?")
+	if lost := t.total - int64(len(kept)); lost > 0 {
+		return fmt.Sprintf("[%d earlier bytes left out]\n%s", lost, text)
+	}
+	return text
+}
+
+func (t *tail) lastLine() string {
+	data := bytes.TrimSpace(t.data)
+	return string(bytes.TrimSpace(data[bytes.LastIndexAny(data, "\r\n")+1:]))
+}

@@ -1,0 +1,58 @@
+package program
+
+import (
+	"regexp"
+	"strings"
+)
+
+const namePattern = `[\pL_][\pL\pN_.-]*`
+
+var (
+	wholeName   = regexp.MustCompile(`^` + namePattern + `$`)
+	placeholder = regexp.MustCompile(`^\{(` + namePattern + `)\}`)
+)
+
+// IsName reports whether s can stand in a placeholder.
+func IsName(s string) bool { return wholeName.MatchString(s) }
+
+// Expand replaces each {name} in arg by its value, which is not looked at
+// again. Doubled braces stand for one. Any other brace is itself, so that JSON
+// needs no escapes.
+func Expand(arg string, value func(name string) string) string {
+	if !strings.ContainsAny(arg, "{}") {
+		return arg
+	}
+	var out []byte
+	var doubled []bool // of each brace that is open
+	for arg != "" {
+		taken := 1
+		switch arg[0] {
+		case '{':
+			if match := placeholder.FindStringSubmatch(arg); match != nil {
+				out, arg = append(out, value(match[1])...), arg[len(match[0]):]
+				continue
+			}
+			if strings.HasPrefix(arg, "{{") {
+				taken = 2
+			}
+			doubled = append(doubled, taken == 2)
+		case '}':
+			last := len(doubled) - 1
+			if strings.HasPrefix(arg, "}}") && (last < 0 || doubled[last]) {
+				taken = 2
+			}
+			doubled = doubled[:max(last, 0)]
+		}
+		out, arg = append(out, arg[0]), arg[taken:]
+	}
+	return string(out)
+}
+
+// Placeholders returns the names that arg uses, in order.
+func Placeholders(arg string) (names []string) {
+	Expand(arg, func(name string) string {
+		names = append(names, name)
+		return ""
+	})
+	return names
+}

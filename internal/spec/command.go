@@ -1,0 +1,190 @@
+package spec
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/anchorsweep/anchorsweep/internal/program"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A command is a [task.Command] that still knows where its parts were written.
+type command struct {
+	task.Command
+	name  string       // the method's label by default
+	nodes []*yaml.Node // of each argument
+	uses  []entry      // each placeholder, with the argument that first has it as its value
+	sound bool         // every argument could be read
+}
+
+func (c *command) use(name string) *yaml.Node {
+	if i := slices.IndexFunc(c.uses, func(e entry) bool { return e.name == name }); i >= 0 {
+		return c.uses[i].value
+	}
+	return nil
+}
+
+var builtInPlaceholders = slices.Concat(program.PerRun, program.Steady)
+
+// command reads the keys of a method that is an outside program.
+func (r *reader) command(f map[string]*yaml.Node) *command {
+	c, n := &command{}, f["command"]
+	if at := f["solver"]; at != nil {
+		r.fail(at, "a method has either a solver or a command; remove one")
+	}
+	if at := f["persistent"]; at != nil {
+		on, _ := r.value(at, algo.Param{Name: "persistent", Kind: algo.Switch})
+		c.Persistent = on == true
+	}
+	if c.sound = r.arguments(c, n); !c.sound {
+		return c
+	}
+	c.name = filepath.Base(c.Args[0])
+	r.snapshot(c, f["files"])
+	if !c.Persistent && c.use("seed") == nil {
+		r.warn(n, "the command does not use {seed}, so it cannot tell one seed from another; pass it on if the program is random")
+	}
+	return c
+}
+
+func (r *reader) arguments(c *command, n *yaml.Node) bool {
+	if isEmpty(n) || n.Kind == yaml.MappingNode || strings.ContainsAny(n.Value, " \t\n") {
+		r.fail(n, `command must be a list of arguments, since no shell splits it: [python3, train.py, --lr, "{lr}"]`)
+		return false
+	}
+	before := len(r.mistakes)
+	for i, item := range items(n) {
+		arg := item.Value
+		switch {
+		case item.Kind == yaml.MappingNode && len(item.Content) == 2 && isNull(item.Content[1]):
+			r.fail(item, `YAML reads a bare {%[1]s} as a map; put it in quotes: "{%[1]s}"`, item.Content[0].Value)
+		case item.Kind != yaml.ScalarNode:
+			r.fail(item, "an argument must be text, not %s; put it in quotes", show(item))
+		case strings.ContainsRune(arg, 0):
+			r.fail(item, "an argument cannot hold a NUL character; remove it")
+		case i == 0 && arg == "":
+			r.fail(item, "the first argument is empty; name the program there")
+		}
+		for _, written := range program.Placeholders(arg) {
+			name := spelled(written)
+			arg = strings.ReplaceAll(arg, "{"+written+"}", "{"+name+"}")
+			if c.Persistent && !slices.Contains(program.Steady, name) {
+				r.fail(item, "a persistent command starts once for many runs, so it cannot use {%s}; read it from the line on standard input", written)
+			} else if c.use(name) == nil {
+				c.uses = append(c.uses, entry{name: name, value: item})
+			}
+		}
+		c.Args, c.nodes = append(c.Args, arg), append(c.nodes, item)
+	}
+	return len(r.mistakes) == before
+}
+
+// snapshot packs the command's files: those that n lists, or else the first that an argument names.
+func (r *reader) snapshot(c *command, n *yaml.Node) {
+	var named []*yaml.Node
+	for _, arg := range c.nodes {
+		if info, err := os.Stat(filepath.Join(r.dir, arg.Value)); err == nil && info.Mode().IsRegular() && !filepath.IsAbs(arg.Value) {
+			named = append(named, arg)
+		}
+	}
+	if first := c.nodes[0]; slices.Contains(named, first) {
+		if _, err := os.Stat(filepath.Join(r.dir, first.Value, "../../pyvenv.cfg")); err == nil {
+			r.fail(first, `a virtual environment works only where it is; write "{spec_dir}/%s"`, filepath.Clean(first.Value))
+			return
+		}
+	}
+	patterns := named[:min(len(named), 1)]
+	if n != nil {
+		patterns = items(n)
+	}
+	before := len(r.mistakes)
+	collector := program.Collector{Dir: r.dir, Spec: filepath.Base(r.path)}
+	for _, item := range patterns {
+		if pattern, ok := r.text(item, "a file"); ok {
+			if err := collector.Add(pattern); err != nil {
+				r.fail(item, "%v", err)
+			}
+		}
+	}
+	if len(r.mistakes) > before {
+		return
+	}
+	files := collector.Files()
+	for _, arg := range named {
+		if !slices.ContainsFunc(files, func(f program.File) bool { return f.Path == filepath.Clean(arg.Value) }) {
+			r.warn(arg, "the command runs in a snapshot that lacks %s; list it in files, or put {spec_dir}/ before it", show(arg))
+		}
+	}
+	if len(named) > 0 {
+		c.name = filepath.Base(named[0].Value)
+	}
+	if len(files) == 0 {
+		return
+	}
+	archive := program.Pack(files)
+	c.Files = task.BlobOf(archive)
+	if r.blobs[c.Files] == nil {
+		r.blobs[c.Files] = archive
+		for _, f := range files {
+			r.shipped = append(r.shipped, grid.File{Path: f.Path, Blob: c.Files})
+		}
+	}
+}
+
+// checkPlaceholders finds those that nothing gives a value.
+func (r *reader) checkPlaceholders(m *method, budgeted bool) {
+	c, products := m.command, m.products()
+	if at := c.use("budget"); at != nil && !budgeted {
+		r.fail(at, "the command uses {budget}, but the spec has none; add one, such as budget: 100")
+	}
+	if !c.sound || len(products) == 0 {
+		return
+	}
+	for _, use := range c.uses {
+		if slices.Contains(builtInPlaceholders, use.name) {
+			continue
+		}
+		if _, given := m.named[use.name]; !given {
+			remedy := "; add it to the grid, or write {{" + use.name + "}} to keep the braces"
+			if near := nearest(use.name, slices.Concat(m.parameters(), builtInPlaceholders)); near != "" && c.use(near) == nil {
+				remedy = "; did you mean {" + near + "}?"
+			}
+			r.fail(use.value, "nothing gives {%s} a value%s", use.name, remedy)
+			continue
+		}
+		for _, p := range products {
+			if _, given := p.axis(use.name); !given {
+				r.fail(p.at, "the command uses {%[1]s}, which this grid lacks; give it a value, or %[1]s: best in a later stage", use.name)
+			}
+		}
+	}
+}
+
+// commandCases returns the cases of a spec that has commands alone: one for each budget.
+func (r *reader) commandCases(problem *yaml.Node, budgets []int64) (cases []grid.Case) {
+	if problem != nil {
+		r.warn(problem, "commands take no problem, and the spec has no solver; remove it")
+	}
+	for _, budget := range budgets {
+		cases = append(cases, grid.Case{Budget: budget})
+	}
+	return cases
+}
+
+func onlyCommands(methods []*method) bool {
+	return len(methods) > 0 && !slices.ContainsFunc(methods, func(m *method) bool { return m.command == nil })
+}
+
+// refuseCommandKeys is for a method that has no command.
+func (r *reader) refuseCommandKeys(f map[string]*yaml.Node) {
+	if at := cmp.Or(f["files"], f["persistent"]); at != nil {
+		r.fail(at, "files and persistent belong to a command; remove them, or give the method one")
+	}
+}
