@@ -5,5 +5,5 @@ import "embed"
 
 // FS holds each example as NAME.yaml. Its first line is a comment that describes it.
 //
-//go:embed *.yaml
+//go:embed *.yaml *.py *.mtx *.csv
 var FS embed.FS

@@ -119,6 +119,9 @@ func Describe(p algo.Param) string {
 	case algo.Choice:
 		return "one of " + strings.Join(p.Words, ", ")
 	}
+	if p.ColumnOf != "" {
+		return "a column's name, or its number counted from 1"
+	}
 	if len(p.Words) > 0 {
 		return describeNumber(p) + ", or " + strings.Join(p.Words, " or ")
 	}

@@ -97,6 +97,8 @@ func checkDeclaration(kind, name string, taken, hasCode bool, params []algo.Para
 			fault = "needs a Kind"
 		case p.Kind == algo.Data && kind == "solver":
 			fault = "is a data file, which only a problem can take"
+		case p.ColumnOf != "" && !isColumn(p, params):
+			fault = "is a column, so it must be Whole and Optional, have no Default, and name a Data parameter in ColumnOf"
 		case p.Min > p.Max:
 			fault = "has a Max below its Min; use math.Inf(1) for none"
 		case p.Default != nil && !Legal(p, p.Default):
@@ -107,4 +109,9 @@ func checkDeclaration(kind, name string, taken, hasCode bool, params []algo.Para
 		}
 	}
 	return nil
+}
+
+func isColumn(p algo.Param, params []algo.Param) bool {
+	return p.Kind == algo.Whole && p.Optional && p.Default == nil &&
+		slices.ContainsFunc(params, func(q algo.Param) bool { return q.Name == p.ColumnOf && q.Kind == algo.Data })
 }

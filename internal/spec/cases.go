@@ -3,12 +3,10 @@ package spec
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/anchorsweep/anchorsweep/internal/datafile"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -20,6 +18,7 @@ type family struct {
 	label   string
 	problem algo.Problem
 	axes    []axis
+	files   map[*yaml.Node]*dataFile // by the place that names each
 }
 
 // A sweepCase is a [grid.Case] that still knows where its parts were written.
@@ -40,8 +39,9 @@ func (r *reader) cases(root, n *yaml.Node, budgets []int64) []sweepCase {
 	}
 	var families []*family
 	var count float64
+	read := shelf{}
 	for _, item := range items(n) {
-		if f := r.family(item); f != nil {
+		if f := r.family(item, read); f != nil {
 			families = append(families, f)
 			count += product{axes: f.axes}.size() * float64(len(budgets))
 		}
@@ -75,7 +75,7 @@ func (r *reader) cases(root, n *yaml.Node, budgets []int64) []sweepCase {
 }
 
 // family returns nil if a mistake leaves no instance to check further.
-func (r *reader) family(n *yaml.Node) *family {
+func (r *reader) family(n *yaml.Node, read shelf) *family {
 	var entries []entry
 	own := map[string]*yaml.Node{"type": n}
 	if n.Kind == yaml.MappingNode {
@@ -85,14 +85,15 @@ func (r *reader) family(n *yaml.Node) *family {
 		}
 	}
 	problem, ok := r.problem(n, own["type"])
-	f := &family{at: n, label: r.label(own["label"], problem.Name), problem: problem}
+	f := &family{at: n, label: r.label(own["label"], problem.Name), problem: problem, files: map[*yaml.Node]*dataFile{}}
 	if !ok {
 		return nil
 	}
 	before := len(r.mistakes)
 	for _, given := range r.params(n, entries, problem.Name, problem.Declared(), inProblem.keys()) {
-		f.axes = append(f.axes, r.axis(given.at, given.Param, false))
+		f.axes = append(f.axes, r.problemAxis(f, given.at, given.Param, read))
 	}
+	r.checkColumns(f)
 	if len(r.mistakes) > before || r.exhausted() {
 		r.checkWhatIsLeft(f)
 		return nil
@@ -131,7 +132,11 @@ func (f *family) instance(i int) sweepCase {
 		i /= len(a.Values)
 	}
 	for _, p := range f.problem.Declared() {
-		if v := values[p.Name]; v != nil && v != p.Default {
+		v := values[p.Name]
+		if p.ColumnOf != "" {
+			v = f.files[c.sources[p.ColumnOf]].columnValue(v)
+		}
+		if v != nil && v != p.Default {
 			c.Instance = append(c.Instance, task.Param{Name: p.Name, Value: v})
 		}
 	}
@@ -162,32 +167,13 @@ func markVaried(cases []sweepCase) {
 	for i, c := range cases {
 		for _, p := range c.family.problem.Declared() {
 			v := c.value(p)
-			if _, ok := v.(task.Blob); ok {
-				v = c.sources[p.Name].Value
+			// Files and columns are shown as the spec names them.
+			if at := c.sources[p.Name]; at != nil && at.Kind == yaml.ScalarNode && (p.Kind == algo.Data || p.ColumnOf != "") {
+				v = at.Value
 			}
 			if v != nil && differs[p.Name] && written[p.Name] {
 				cases[i].Varied = append(cases[i].Varied, task.Param{Name: p.Name, Value: v})
 			}
 		}
 	}
-}
-
-// file reads the data file that n names, once however often it is named.
-func (r *reader) file(n *yaml.Node) (any, bool) {
-	if i := slices.IndexFunc(r.files, func(f grid.File) bool { return f.Path == n.Value }); i >= 0 {
-		return r.files[i].Blob, true
-	}
-	path := n.Value
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(filepath.Dir(r.path), path)
-	}
-	file, err := datafile.Read(path)
-	if err != nil {
-		r.fail(n, "cannot read %v", err)
-		return nil, false
-	}
-	encoded := datafile.Encode(file.Matrix)
-	blob := task.BlobOf(encoded)
-	r.files, r.blobs[blob] = append(r.files, grid.File{Path: n.Value, Blob: blob}), encoded
-	return blob, true
 }

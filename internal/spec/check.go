@@ -23,6 +23,7 @@ type setting struct {
 	algo.Setting
 	// suffix names the case in a message, if there are several.
 	suffix string
+	family *family
 }
 
 // build makes each distinct instance, and returns the settings of the cases
@@ -37,7 +38,7 @@ func (r *reader) build(cases []sweepCase) []setting {
 		if instance == nil {
 			continue
 		}
-		s := setting{Setting: algo.Setting{Facts: instance.Facts, Budget: int(c.Budget)}}
+		s := setting{Setting: algo.Setting{Facts: instance.Facts, Budget: int(c.Budget)}, family: c.family}
 		if len(cases) > 1 {
 			s.suffix = fmt.Sprintf(" (case %s)", strings.TrimSpace(c.Label+" "+c.Varied.String()))
 		}
@@ -73,11 +74,38 @@ func (r *reader) checkWhatIsLeft(f *family) {
 
 // checkSolvers asks each solver about its configurations in every setting.
 func (r *reader) checkSolvers(methods []*method, settings []setting) {
+	r.warnOfConditions(methods, settings)
 	everyValue := r.values*len(settings) <= maxProbes
 	for _, m := range methods {
 		for _, p := range m.products() {
 			if m.solver.Check != nil && p.sound {
 				r.checkProduct(m, p, settings, everyValue)
+			}
+		}
+	}
+}
+
+// warnOfConditions warns, once for each problem and each method on it, where
+// the theory gives no reason to expect convergence.
+func (r *reader) warnOfConditions(methods []*method, settings []setting) {
+	notMonotone, notCocoercive := map[*family]bool{}, map[*family]bool{}
+	for _, s := range settings {
+		f := s.family
+		switch {
+		case !s.Monotone && !notMonotone[f]:
+			notMonotone[f] = true
+			verdict := "is not known to be monotone"
+			if s.NotMonotone {
+				verdict = "is not monotone"
+			}
+			r.warn(f.at, "%s %s%s, so any method may diverge on it and no guarantee applies", f.label, verdict, s.suffix)
+		case s.Monotone && !s.LooselyCocoercive && !notCocoercive[f]:
+			notCocoercive[f] = true
+			for _, m := range methods {
+				if m.solver.Forward {
+					r.warn(m.at, "%s takes forward steps, which may diverge since %s is not known to be cocoercive%s; seg, popov, eag and the resolvent methods need only monotonicity",
+						m.solver.Name, f.label, s.suffix)
+				}
 			}
 		}
 	}

@@ -30,6 +30,8 @@ func addDifferenceAVX2(dst *float64, x *float64, y *float64, n int, a float64)
 
 func squaresAVX2(x *float64, n int) (sums [32]float64)
 
+func dotAVX2(x *float64, y *float64, n int) float64
+
 func huberValueAVX512(dst *float64, base *float64, at *float64, sum *float64, aux *float64, z *float32, n int, half int, eta float64, scale float64, mass float64, weight float64, a float64, b float64, c float64)
 
 func cyclicValueAVX512(dst *float64, base *float64, at *float64, sum *float64, aux *float64, z *float32, n int, half int, eta float64, scale float64, mass float64, weight float64, a float64, b float64, c float64)
@@ -57,3 +59,5 @@ func combineAVX512(dst *float64, x *float64, y *float64, n int, a float64, b flo
 func addDifferenceAVX512(dst *float64, x *float64, y *float64, n int, a float64)
 
 func squaresAVX512(x *float64, n int) (sums [32]float64)
+
+func dotAVX512(x *float64, y *float64, n int) float64

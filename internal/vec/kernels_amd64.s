@@ -501,6 +501,75 @@ loop:
 	VZEROUPPER
 	RET
 
+// func dotAVX2(x *float64, y *float64, n int) float64
+// Requires: AVX, FMA3
+TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	MOVQ    y+8(FP), CX
+	MOVQ    n+16(FP), DX
+	VPXOR   X0, X0, X0
+	VMOVUPD Y0, Y1
+	VMOVUPD Y0, Y2
+	VMOVUPD Y0, Y3
+	VMOVUPD Y0, Y4
+	VMOVUPD Y0, Y5
+	VMOVUPD Y0, Y6
+	VMOVUPD Y0, Y7
+	VMOVUPD Y0, Y0
+
+wide:
+	CMPQ        DX, $0x20
+	JLT         wideEnd
+	VMOVUPD     (AX), Y8
+	VFMADD231PD (CX), Y8, Y1
+	VMOVUPD     32(AX), Y8
+	VFMADD231PD 32(CX), Y8, Y2
+	VMOVUPD     64(AX), Y8
+	VFMADD231PD 64(CX), Y8, Y3
+	VMOVUPD     96(AX), Y8
+	VFMADD231PD 96(CX), Y8, Y4
+	VMOVUPD     128(AX), Y8
+	VFMADD231PD 128(CX), Y8, Y5
+	VMOVUPD     160(AX), Y8
+	VFMADD231PD 160(CX), Y8, Y6
+	VMOVUPD     192(AX), Y8
+	VFMADD231PD 192(CX), Y8, Y7
+	VMOVUPD     224(AX), Y8
+	VFMADD231PD 224(CX), Y8, Y0
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x20, DX
+	JMP         wide
+
+wideEnd:
+	VADDPD Y5, Y1, Y1
+	VADDPD Y6, Y2, Y2
+	VADDPD Y7, Y3, Y3
+	VADDPD Y0, Y4, Y4
+	VADDPD Y3, Y1, Y1
+	VADDPD Y4, Y2, Y2
+
+narrow:
+	CMPQ        DX, $0x08
+	JLT         narrowEnd
+	VMOVUPD     (AX), Y0
+	VFMADD231PD (CX), Y0, Y1
+	VMOVUPD     32(AX), Y0
+	VFMADD231PD 32(CX), Y0, Y2
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x08, DX
+	JMP         narrow
+
+narrowEnd:
+	VADDPD       Y2, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VMOVSD       X1, ret+24(FP)
+	VZEROUPPER
+	RET
+
 // func huberValueAVX512(dst *float64, base *float64, at *float64, sum *float64, aux *float64, z *float32, n int, half int, eta float64, scale float64, mass float64, weight float64, a float64, b float64, c float64)
 // Requires: AVX, AVX512F
 TEXT ·huberValueAVX512(SB), NOSPLIT, $0-120
@@ -977,5 +1046,58 @@ loop:
 	VMOVUPD     Z2, 64(AX)
 	VMOVUPD     Z3, 128(AX)
 	VMOVUPD     Z0, 192(AX)
+	VZEROUPPER
+	RET
+
+// func dotAVX512(x *float64, y *float64, n int) float64
+// Requires: AVX, AVX512F
+TEXT ·dotAVX512(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	MOVQ    y+8(FP), CX
+	MOVQ    n+16(FP), DX
+	VPXOR   X0, X0, X0
+	VMOVUPD Z0, Z1
+	VMOVUPD Z0, Z2
+	VMOVUPD Z0, Z3
+	VMOVUPD Z0, Z0
+
+wide:
+	CMPQ        DX, $0x20
+	JLT         wideEnd
+	VMOVUPD     (AX), Z4
+	VFMADD231PD (CX), Z4, Z1
+	VMOVUPD     64(AX), Z4
+	VFMADD231PD 64(CX), Z4, Z2
+	VMOVUPD     128(AX), Z4
+	VFMADD231PD 128(CX), Z4, Z3
+	VMOVUPD     192(AX), Z4
+	VFMADD231PD 192(CX), Z4, Z0
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x20, DX
+	JMP         wide
+
+wideEnd:
+	VADDPD Z3, Z1, Z1
+	VADDPD Z0, Z2, Z2
+	VADDPD Z2, Z1, Z1
+
+narrow:
+	CMPQ        DX, $0x08
+	JLT         narrowEnd
+	VMOVUPD     (AX), Z0
+	VFMADD231PD (CX), Z0, Z1
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x08, DX
+	JMP         narrow
+
+narrowEnd:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, ret+24(FP)
 	VZEROUPPER
 	RET

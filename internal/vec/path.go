@@ -59,6 +59,7 @@ type kernels struct {
 	combine              func(dst, x, y *float64, n int, a, b float64)
 	addDifference        func(dst, x, y *float64, n int, a float64)
 	squares              func(x *float64, n int) [partialSums]float64
+	dot                  func(x, y *float64, n int) float64
 }
 
 // A stepKernel does the first n coordinates of a [Step]; aux, half, a, b and c

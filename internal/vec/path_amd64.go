@@ -23,6 +23,7 @@ func kernelsFor(p Path) *kernels {
 			combine:       combineAVX2,
 			addDifference: addDifferenceAVX2,
 			squares:       squaresAVX2,
+			dot:           dotAVX2,
 		}
 	case AVX512:
 		return &kernels{
@@ -33,6 +34,7 @@ func kernelsFor(p Path) *kernels {
 			combine:       combineAVX512,
 			addDifference: addDifferenceAVX512,
 			squares:       squaresAVX512,
+			dot:           dotAVX512,
 		}
 	default:
 		return &kernels{}

@@ -41,6 +41,7 @@ func outputs(k *kernels, n int, awkward bool) map[string][]float64 {
 	k.doCombine(vector("combine"), 0.3, vector("combine x"), -1.7, vector("combine y"))
 	k.doAddDifference(vector("difference"), 0.3, vector("difference x"), vector("difference y"))
 	out["norm"] = []float64{k.norm(vector("norm x"))}
+	out["dot"] = []float64{k.doDot(vector("dot x"), vector("dot y"))}
 
 	z := make([]float32, n)
 	for i := range z {

@@ -54,7 +54,16 @@ func iterations(s Setting, batches, size int) (int, error) {
 // batchWork is the Work of a method that evaluates each batch of B once.
 func batchWork(s Setting, p Params) (draws, steps float64) {
 	draws = math.Floor(float64(s.Budget) / max(1, p.Float("B")))
-	return draws, draws
+	return draws, s.effort(draws)
+}
+
+// effort returns how many steps on one sample take as long as the given steps
+// on batches that use up the budget.
+func (s Setting) effort(steps float64) float64 {
+	if s.ComponentCost == 0 || steps == 0 {
+		return steps
+	}
+	return steps + max(0, float64(s.Budget)-steps)*s.ComponentCost/s.Cost
 }
 
 // needL is the Check of a method whose step depends on L.

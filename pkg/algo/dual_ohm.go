@@ -25,7 +25,7 @@ func dualOHM() Solver {
 			if !(N <= maxN) || s.Budget > 0 && N-1 > float64(s.Budget) {
 				return 0, 0
 			}
-			return N - 1, N - 1
+			return N - 1, s.effort(N - 1)
 		},
 		Batches: func(s Setting, p Params) []int {
 			B, _, _ := planForward(s, p, func() {})

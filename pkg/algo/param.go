@@ -30,6 +30,13 @@ type Param struct {
 	// other values, so that one method may not mix them.
 	Alone string
 
+	// Vector marks Data that is one row or one column, which are then the same value.
+	Vector bool
+	// ColumnOf makes an optional Whole parameter a column, counted from 1, of the
+	// Data parameter of this name. A spec may give the column's name instead. The
+	// last column is the default, and arrives as no value.
+	ColumnOf string
+
 	// Default is used when a spec leaves the parameter out: a float64, bool or
 	// string. It must never change, since it is no part of a run's identity.
 	Default any
@@ -68,4 +75,19 @@ func (p Params) Bool(name string) bool {
 func (p Params) Matrix(name string) *Matrix {
 	v, _ := p[name].(*Matrix)
 	return v
+}
+
+// Vector returns the entries of a Data parameter, or nil if it is absent. They
+// must not be changed. It refuses all but one row or column of the given length.
+func (p Params) Vector(name string, length int) ([]float64, error) {
+	m := p.Matrix(name)
+	switch {
+	case m == nil:
+		return nil, nil
+	case min(m.Rows, m.Cols) != 1:
+		return nil, refuse(name, "%s is a table of %d rows and %d columns: give one row or one column of %d numbers", name, m.Rows, m.Cols, length)
+	case m.Rows*m.Cols != length:
+		return nil, refuse(name, "%s has %d numbers but the problem has dimension %d: give one number for each coordinate", name, m.Rows*m.Cols, length)
+	}
+	return m.vector(), nil
 }

@@ -22,11 +22,14 @@ type Problem struct {
 // Declared returns the problem's own parameters and those that every problem takes.
 func (pr Problem) Declared() []Param {
 	return append(pr.Params[:len(pr.Params):len(pr.Params)],
-		Param{Name: "start", Kind: Data, Optional: true, Doc: "file holding the starting point"})
+		Param{Name: "start", Kind: Data, Vector: true, Optional: true, Doc: "file holding the starting point"},
+		optional(positive("lipschitz", "L, the Lipschitz constant of every sample, in place of the problem's own")),
+		optional(positive("distance", "D, the distance from the start to a solution, in place of the problem's own")))
 }
 
 // Build returns the instance for p, which holds values for [Problem.Declared].
-// It applies the start, and completes the facts as [Instance] describes.
+// It applies the start, completes the facts as [Instance] describes, and takes
+// lipschitz and distance on trust.
 func (pr Problem) Build(p Params) (*Instance, error) {
 	made, err := pr.New(p)
 	if err != nil {
@@ -37,15 +40,23 @@ func (pr Problem) Build(p Params) (*Instance, error) {
 	}
 	in := *made
 	if m := p.Matrix("start"); m != nil {
-		if min(m.Rows, m.Cols) != 1 {
-			return nil, refuse("start", "start is a table of %d rows and %d columns: give one row or one column of %d numbers", m.Rows, m.Cols, in.Dim)
-		}
-		if n := max(m.Rows, m.Cols); n != in.Dim {
+		if n := max(m.Rows, m.Cols); n != in.Dim && min(m.Rows, m.Cols) == 1 {
 			return nil, refuse("start", "start has %d numbers but %s has dimension %d: give one number for each coordinate", n, pr.Name, in.Dim)
 		}
-		in.Start, in.D = m.vector(), math.NaN()
+		if in.Start, err = p.Vector("start", in.Dim); err != nil {
+			return nil, err
+		}
+		in.D = math.NaN()
 	}
 	in.completeFacts()
+	if p.Has("lipschitz") {
+		// Cocoercivity is known only for constants from the problem's own upward.
+		in.Cocoercive = in.Cocoercive && !(p.Float("lipschitz") < in.L)
+		in.L = p.Float("lipschitz")
+	}
+	if p.Has("distance") {
+		in.D = p.Float("distance")
+	}
 	return &in, nil
 }
 
@@ -143,7 +154,8 @@ func (in *Instance) completeFacts() {
 	if in.Cost == 0 {
 		in.Cost = float64(in.Dim)
 	}
-	in.Monotone = in.Monotone || in.Cocoercive
+	in.LooselyCocoercive = in.LooselyCocoercive || in.Cocoercive
+	in.Monotone = in.Monotone || in.LooselyCocoercive
 }
 
 // known reports whether a fact holds a usable number.
@@ -161,6 +173,12 @@ type Facts struct {
 	D float64
 	// Monotone and Cocoercive say what is known to hold.
 	Monotone, Cocoercive bool
-	// Cost is roughly the number of array entries that one step reads.
-	Cost float64
+	// LooselyCocoercive says that F is cocoercive with some constant, perhaps
+	// above L. Short forward steps then converge, but no bound is offered.
+	LooselyCocoercive bool
+	// NotMonotone says that monotonicity is known to fail.
+	NotMonotone bool
+	// Cost is roughly the number of array entries that one step reads. In a
+	// finite sum, each sample of a batch after the first adds ComponentCost.
+	Cost, ComponentCost float64
 }

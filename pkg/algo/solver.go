@@ -45,6 +45,8 @@ func Solvers() []Solver {
 		ohm(),
 		seg(),
 		segAvg(),
+		popov(),
+		eag(),
 		rain(),
 		dualOHM(),
 		dualOHMConst(),

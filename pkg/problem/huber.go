@@ -1,10 +1,8 @@
 package problem
 
 import (
-	"fmt"
 	"math"
 
-	"github.com/anchorsweep/anchorsweep/internal/noise"
 	"github.com/anchorsweep/anchorsweep/internal/vec"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
@@ -33,21 +31,13 @@ func huber() algo.Problem {
 
 func newHuber(p algo.Params) (*algo.Instance, error) {
 	d, delta := p.Int("dim"), p.Float("delta")
-	if d%2 != 0 {
-		return nil, &algo.ParamError{
-			Name:    "dim",
-			Message: fmt.Sprintf("dim must be even, since huber has two players of equal size: use %d or %d, not %d", d-1, d+1, d),
-		}
-	}
-	start := noise.Normals(noise.Instance, uint64(p.Int("instance")), d)
-	norm := vec.Norm(start)
-	for i := range start {
-		start[i] /= norm
+	if err := checkEven("huber", d); err != nil {
+		return nil, err
 	}
 	return &algo.Instance{
 		Facts:    algo.Facts{Dim: d, L: 1, Sigma: p.Float("sigma"), Monotone: true, Cocoercive: delta == 0},
 		Operator: &vec.Huber{Slope: 1 - delta, Coupling: delta, Limit: p.Float("nu")},
-		Start:    start,
+		Start:    unitVector(p, d),
 		Solution: vec.New(d),
 	}, nil
 }

@@ -25,6 +25,7 @@ func main() {
 		g.combine()
 		g.addDifference()
 		g.squares()
+		g.dot()
 	}
 	Generate()
 }
@@ -221,5 +222,59 @@ func (g generator) squares() {
 	for k, sum := range sums {
 		VMOVUPD(sum, Mem{Base: out, Disp: k * g.Bytes})
 	}
+	asm.Return()
+}
+
+// dot takes any positive multiple of eight coordinates.
+func (g generator) dot() {
+	const wide, narrow = 32, 8
+	TEXT("dot"+g.Name, NOSPLIT, "func(x, y *float64, n int) float64")
+	x, y, n := asm.Pointer("x"), asm.Pointer("y"), Load(Param("n"), GP64())
+	zero := g.Vector()
+	VPXOR(zero.AsX(), zero.AsX(), zero.AsX())
+	sums := make([]reg.VecVirtual, wide/g.lanes)
+	for k := range sums {
+		sums[k] = g.Load(zero)
+	}
+	blocks := func(name string) {
+		size := len(sums) * g.lanes
+		Label(name)
+		CMPQ(n, U8(size))
+		JLT(LabelRef(name + "End"))
+		for k, sum := range sums {
+			VFMADD231PD(Mem{Base: y, Disp: k * g.Bytes}, g.Load(Mem{Base: x, Disp: k * g.Bytes}), sum)
+		}
+		ADDQ(U32(8*size), x)
+		ADDQ(U32(8*size), y)
+		SUBQ(U8(size), n)
+		JMP(LabelRef(name))
+		Label(name + "End")
+	}
+	foldTo := func(registers int) {
+		for len(sums) > registers {
+			half := len(sums) / 2
+			for k := range half {
+				VADDPD(sums[half+k], sums[k], sums[k])
+			}
+			sums = sums[:half]
+		}
+	}
+	blocks("wide")
+	foldTo(narrow / g.lanes)
+	blocks("narrow")
+	foldTo(1)
+	total, upper := sums[0], g.Vector()
+	if g.Wide() {
+		VEXTRACTF64X4(U8(1), total, upper.AsY())
+		VADDPD(upper.AsY(), total.AsY(), total.AsY())
+	}
+	VEXTRACTF128(U8(1), total.AsY(), upper.AsX())
+	VADDPD(upper.AsX(), total.AsX(), total.AsX())
+	VHADDPD(total.AsX(), total.AsX(), total.AsX())
+	result, err := ReturnIndex(0).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	VMOVSD(total.AsX(), result.Addr)
 	asm.Return()
 }

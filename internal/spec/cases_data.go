@@ -1,0 +1,166 @@
+package spec
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/anchorsweep/anchorsweep/internal/datafile"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// A dataFile is what is kept of a file, beside its blob, to find its columns.
+type dataFile struct {
+	blob       task.Blob
+	rows, cols int
+	header     []string
+}
+
+// A shelf holds the files read so far, so that each is read once however often
+// it is named. One that could not be read is tried again.
+type shelf map[shelfKey]*dataFile
+
+type shelfKey struct {
+	path   string
+	vector bool
+}
+
+// readData reads the file that n names. A vector becomes a column, so that its
+// layout is no part of a run's identity.
+func (r *reader) readData(n *yaml.Node, vector bool) *dataFile {
+	path := n.Value
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(r.path), path)
+	}
+	file, err := datafile.Read(path)
+	if err != nil {
+		r.fail(n, "cannot read %v", err)
+		return nil
+	}
+	m := file.Matrix
+	if vector {
+		if column, ok := datafile.AsVector(m); ok {
+			m = column
+		}
+	}
+	encoded := datafile.Encode(m)
+	named := grid.File{Path: n.Value, Blob: task.BlobOf(encoded)}
+	if !slices.Contains(r.files, named) {
+		r.files, r.blobs[named.Blob] = append(r.files, named), encoded
+	}
+	return &dataFile{blob: named.Blob, rows: m.Rows, cols: m.Cols, header: file.Header}
+}
+
+// file reads a data file on its own.
+func (r *reader) file(n *yaml.Node) (any, bool) {
+	if file := r.readData(n, false); file != nil {
+		return file.blob, true
+	}
+	return nil, false
+}
+
+// problemAxis is [reader.axis] for a key of a problem, which may name files or columns.
+func (r *reader) problemAxis(f *family, n *yaml.Node, p algo.Param, read shelf) axis {
+	never := func(*yaml.Node) bool { return false }
+	return r.axisOf(n, p, never, func(item *yaml.Node, p algo.Param) (any, bool) {
+		_, number := parseNumber(strings.TrimSpace(item.Value))
+		switch {
+		case item.Kind != yaml.ScalarNode || isNull(item) || item.Value == "":
+		case p.Kind == algo.Data:
+			key := shelfKey{item.Value, p.Vector}
+			if read[key] == nil {
+				read[key] = r.readData(item, p.Vector)
+			}
+			if f.files[item] = read[key]; read[key] == nil {
+				return nil, false
+			}
+			return read[key].blob, true
+		case p.ColumnOf != "" && (!number || item.Style != 0):
+			return item.Value, true
+		}
+		return r.value(item, p)
+	})
+}
+
+// checkColumns looks for every column that the family names in every file that it may come from.
+func (r *reader) checkColumns(f *family) {
+	all := product{axes: f.axes}
+	for _, p := range f.problem.Declared() {
+		if p.ColumnOf == "" {
+			continue
+		}
+		columns, _ := all.axis(p.Name)
+		files, _ := all.axis(p.ColumnOf)
+		for i, v := range columns.Values {
+			for _, at := range files.sources {
+				if _, fault := f.files[at].column(v); fault != "" {
+					r.fail(columns.sources[i], "%s is %s, but %s %s", p.Name, show(columns.sources[i]), at.Value, fault)
+				}
+			}
+		}
+	}
+}
+
+// column returns the number of the column that v, a number or a name, stands
+// for, or else the end of a sentence about the file.
+func (d *dataFile) column(v any) (number int, fault string) {
+	name := strings.TrimSpace(task.Format(v))
+	found := d.named(name)
+	n, isNumber := v.(float64)
+	if !isNumber && found == nil {
+		n, isNumber = parseNumber(name)
+		isNumber = isNumber && n == float64(int(n))
+	}
+	switch {
+	case isNumber && (n < 1 || n > float64(d.cols)) && found == nil:
+		return 0, fmt.Sprintf("has %d rows and %d columns; give a column from 1 to %[2]d", d.rows, d.cols)
+	case isNumber && (found == nil || found[0] == int(n)):
+		return int(n), ""
+	case isNumber && n <= float64(d.cols):
+		return 0, fmt.Sprintf("also has %s as the name of column %d; give a name, in quotes", name, found[0])
+	case len(found) == 1:
+		return found[0], ""
+	case len(found) > 1:
+		return 0, fmt.Sprintf("gives that name to columns %d and %d; give the number of one", found[0], found[1])
+	case d.header == nil:
+		return 0, fmt.Sprintf("does not name its columns; give a number from 1 to %d, or leave it out for the last (in LIBSVM, the label)", d.cols)
+	}
+	const listed = 12
+	if near := nearest(name, d.header); near != "" || len(d.header) <= listed {
+		return 0, "has no such column" + advice(name, "its columns are", d.header)
+	}
+	return 0, fmt.Sprintf("has no such column (its columns are %s and %d more)", strings.Join(d.header[:listed], ", "), len(d.header)-listed)
+}
+
+// named returns the columns with exactly that name or, failing those, with it in any letter case.
+func (d *dataFile) named(name string) []int {
+	var exact, loose []int
+	for i, title := range d.header {
+		if title = strings.TrimSpace(title); title == name {
+			exact = append(exact, i+1)
+		} else if strings.EqualFold(title, name) {
+			loose = append(loose, i+1)
+		}
+	}
+	if exact != nil {
+		return exact
+	}
+	return loose
+}
+
+// columnValue returns what a run holds for a column: its number, or nil for the
+// last, which is the default, and for one that cannot be found.
+func (d *dataFile) columnValue(v any) any {
+	if d == nil || v == nil {
+		return nil
+	}
+	if n, fault := d.column(v); fault == "" && n != d.cols {
+		return float64(n)
+	}
+	return nil
+}
