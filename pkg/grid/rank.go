@@ -3,6 +3,7 @@ package grid
 import (
 	"cmp"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -125,7 +126,11 @@ func (s *Search) rank(seeds []int64, k int) []ranked {
 		if !s.tried.covers(t.seeds, set) {
 			continue
 		}
-		if loss, ok := s.meanLoss(t.config, seeds); ok && (!full || loss < top[k-1].loss) {
+		loss := t.loss
+		if t.seeds != set || math.IsNaN(loss) {
+			loss = s.meanLoss(t.config, seeds)
+		}
+		if !math.IsNaN(loss) && (!full || loss < top[k-1].loss) {
 			top = append(top, ranked{int32(i), loss})
 			if len(top)/2 > k {
 				cut()
@@ -137,25 +142,29 @@ func (s *Search) rank(seeds []int64, k int) []ranked {
 	return top
 }
 
-func (s *Search) meanLoss(config task.ID, seeds []int64) (float64, bool) {
+// meanLoss is NaN unless every run is ok.
+func (s *Search) meanLoss(config task.ID, seeds []int64) float64 {
 	sum := 0.0
 	for _, seed := range seeds {
-		loss, ok := s.loss(config, seed)
-		if !ok {
-			return 0, false
-		}
-		sum += loss
+		sum += s.loss(config, seed)
 	}
-	return sum / float64(len(seeds)), true
+	return sum / float64(len(seeds))
 }
 
-// loss returns a run's final value, negated if more is better, if the run is ok.
-func (s *Search) loss(config task.ID, seed int64) (float64, bool) {
-	score, ok := s.sweep.results.Score(config.Seed(seed))
-	if s.sweep.Spec.Metric.Maximize {
-		score.Value = -score.Value
+func (s *Search) loss(config task.ID, seed int64) float64 {
+	score, _ := s.sweep.results.Score(config.Seed(seed))
+	return s.lossOf(score)
+}
+
+// lossOf returns a run's final value, negated if more is better, or NaN if it is not ok.
+func (s *Search) lossOf(score task.Score) float64 {
+	switch {
+	case score.Outcome != task.OK:
+		return math.NaN()
+	case s.sweep.Spec.Metric.Maximize:
+		return -score.Value
 	}
-	return score.Value, ok && score.Outcome == task.OK
+	return score.Value
 }
 
 func (s *Search) config(i int32) Config {

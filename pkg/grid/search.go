@@ -2,6 +2,7 @@ package grid
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
@@ -99,23 +100,24 @@ func (s *Search) survey(r *Round, before int) bool {
 	s.tried.truncate(before)
 	seeds := s.tried.intern(r.seeds)
 	size, whole := r.size(), true
+	s.tried.list = slices.Grow(s.tried.list, int(min(size, int64(s.sweep.results.Len()))))
 	var buf task.Params
 	for i := range size {
 		if !whole && size > vast && s.sweep.exhausted() {
 			break
 		}
 		buf = r.at(i, buf)
-		config, started := s.setupID.With(s.Method.essential(buf)), false
+		config, started, sum := s.setupID.With(s.Method.essential(buf)), false, 0.0
 		for _, seed := range r.seeds {
 			score, ok := s.sweep.results.Score(config.Seed(seed))
 			if ok {
 				s.sweep.Count(score)
 			}
-			whole, started = whole && ok, started || ok
+			whole, started, sum = whole && ok, started || ok, sum+s.lossOf(score)
 		}
 		if started && r.stage < len(s.Method.Stages) {
 			alone := len(s.rounds) == 1 && len(r.points)+len(r.products) == 1
-			s.tried.add(trial{config: config, round: int32(len(s.rounds) - 1), index: i, seeds: seeds}, alone)
+			s.tried.add(trial{config: config, loss: sum / float64(len(r.seeds)), round: int32(len(s.rounds) - 1), index: i, seeds: seeds}, alone)
 		}
 	}
 	return whole

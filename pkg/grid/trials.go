@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"math"
 	"slices"
 
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -11,8 +12,10 @@ import (
 type trial struct {
 	config task.ID
 	index  int64 // in the round
-	round  int32 // that first named it
-	seeds  int32 // all that it has been given, in trials.seedSets
+	// loss is the mean over its seeds as its round found it, or NaN to look it up.
+	loss  float64
+	round int32 // that first named it
+	seeds int32 // all that it has been given, in trials.seedSets
 }
 
 // trials lists distinct configurations in the order in which they were named.
@@ -28,7 +31,7 @@ type trials struct {
 func (ts *trials) add(t trial, isNew bool) {
 	if !isNew {
 		if at, ok := ts.find(t.config); ok {
-			ts.list[at].seeds = ts.union(ts.list[at].seeds, t.seeds)
+			ts.list[at].seeds, ts.list[at].loss = ts.union(ts.list[at].seeds, t.seeds), math.NaN()
 			return
 		}
 	}

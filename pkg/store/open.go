@@ -85,7 +85,7 @@ func (s *Store) load(tx *bbolt.Tx) error {
 	}
 	records := int(binary.LittleEndian.Uint64(head.payload))
 	s.id, s.serial = string(head.payload[8:]), head.serial
-	s.index = make(map[task.ID]entry, records)
+	entries := make([]entry, 0, records)
 
 	c := notes.Cursor()
 	for k, v := c.First(); k != nil; k, v = c.Next() {
@@ -100,10 +100,11 @@ func (s *Store) load(tx *bbolt.Tx) error {
 	for k, v := c.First(); k != nil; k, v = c.Next() {
 		f, ok := parseFrame(v)
 		if ok && f.kind == kindResult && bytes.Equal(k, key(f.serial)) && r.UnmarshalBinary(f.payload) == nil {
-			s.index[r.Run] = entryOf(&r, f.serial)
+			entries = append(entries, entryOf(&r, f.serial))
 		}
 	}
-	s.damaged = records - len(s.index) - len(s.notes)
+	s.index.add(entries)
+	s.damaged = records - s.index.live - len(s.notes)
 	return nil
 }
 
@@ -167,7 +168,7 @@ func replace(path, id string, fill func(*Store) error) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db, path: draft, id: id, index: map[task.ID]entry{}, notes: map[string][]byte{}}
+	s := &Store{db: db, path: draft, id: id, notes: map[string][]byte{}}
 	err = s.commit(func(tx *bbolt.Tx) (int, error) {
 		for _, name := range [][]byte{headBucket, notesBucket, resultsBucket} {
 			if _, err := tx.CreateBucket(name); err != nil {

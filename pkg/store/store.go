@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"maps"
 	"strings"
 	"sync"
 
@@ -34,23 +33,9 @@ type Store struct {
 	writing sync.Mutex
 	serial  int64 // the latest given out
 
-	mu    sync.RWMutex // guards changes to the maps, which also hold writing
-	index map[task.ID]entry
+	mu    sync.RWMutex // guards changes to what follows, which also hold writing
+	index index
 	notes map[string][]byte
-}
-
-// entry is a task.Score in 16 bytes.
-type entry struct {
-	value         float64
-	serialOutcome int64
-}
-
-func entryOf(r *task.Result, serial int64) entry {
-	return entry{r.Final().Value, serial<<8 | int64(r.Outcome)}
-}
-
-func (e entry) score() task.Score {
-	return task.Score{Outcome: task.Outcome(e.serialOutcome), Value: e.value, Serial: e.serialOutcome >> 8}
 }
 
 // ID returns the sweep's id, which was drawn when the file was made.
@@ -64,15 +49,14 @@ func (s *Store) Damaged() int { return s.damaged }
 func (s *Store) Len() int {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	return len(s.index)
+	return s.index.live
 }
 
 // Score looks a run up without touching the disk.
 func (s *Store) Score(run task.ID) (task.Score, bool) {
 	s.mu.RLock()
-	e, ok := s.index[run]
-	s.mu.RUnlock()
-	return e.score(), ok
+	defer s.mu.RUnlock()
+	return s.index.get(run)
 }
 
 // Scores yields every run in no particular order. Do not use the store inside the loop.
@@ -80,8 +64,8 @@ func (s *Store) Scores() iter.Seq2[task.ID, task.Score] {
 	return func(yield func(task.ID, task.Score) bool) {
 		s.mu.RLock()
 		defer s.mu.RUnlock()
-		for run, e := range s.index {
-			if !yield(run, e.score()) {
+		for _, e := range s.index.entries {
+			if e.serialOutcome != 0 && !yield(e.run, e.score()) {
 				return
 			}
 		}
@@ -107,7 +91,7 @@ func (s *Store) Get(run task.ID) (*task.Result, error) {
 	}
 	s.writing.Lock() // a Delete may have overtaken the look-up
 	defer s.writing.Unlock()
-	if e, ok := s.index[run]; !ok || e.score().Serial != score.Serial {
+	if now, ok := s.index.get(run); !ok || now.Serial != score.Serial {
 		return nil, nil
 	}
 	return nil, err
@@ -118,7 +102,7 @@ func (s *Store) Get(run task.ID) (*task.Result, error) {
 func (s *Store) Put(results []task.Result) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	added := make(map[task.ID]entry, len(results))
+	added, seen := make([]entry, 0, len(results)), make(map[task.ID]bool, len(results))
 	err := s.commit(func(tx *bbolt.Tx) (int, error) {
 		b := tx.Bucket(resultsBucket)
 		b.FillPercent = 1
@@ -126,8 +110,7 @@ func (s *Store) Put(results []task.Result) error {
 		var back task.Result
 		for i := range results {
 			r := &results[i]
-			_, old := s.index[r.Run]
-			if _, twice := added[r.Run]; old || twice {
+			if _, old := s.index.get(r.Run); old || seen[r.Run] {
 				continue
 			}
 			s.serial++
@@ -139,13 +122,13 @@ func (s *Store) Put(results []task.Result) error {
 			if err := b.Put(key(s.serial), appendFrame(make([]byte, 0, f.size()), f)); err != nil {
 				return 0, err
 			}
-			added[r.Run] = entryOf(r, s.serial)
+			added, seen[r.Run] = append(added, entryOf(r, s.serial)), true
 		}
 		return len(added), nil
 	})
 	if err == nil {
 		s.mu.Lock()
-		maps.Copy(s.index, added)
+		s.index.add(added)
 		s.mu.Unlock()
 	}
 	return err
@@ -159,11 +142,11 @@ func (s *Store) Delete(runs []task.ID) error {
 	err := s.commit(func(tx *bbolt.Tx) (int, error) {
 		var keys []byte
 		for _, run := range runs {
-			if e, ok := s.index[run]; ok {
-				if err := tx.Bucket(resultsBucket).Delete(key(e.score().Serial)); err != nil {
+			if score, ok := s.index.get(run); ok {
+				if err := tx.Bucket(resultsBucket).Delete(key(score.Serial)); err != nil {
 					return 0, err
 				}
-				gone[run], keys = true, append(keys, key(e.score().Serial)...)
+				gone[run], keys = true, append(keys, key(score.Serial)...)
 			}
 		}
 		return -len(gone), s.bury(tx, keys)
@@ -171,7 +154,7 @@ func (s *Store) Delete(runs []task.ID) error {
 	if err == nil {
 		s.mu.Lock()
 		for run := range gone {
-			delete(s.index, run)
+			s.index.remove(run)
 		}
 		s.mu.Unlock()
 	}
@@ -236,7 +219,7 @@ func (s *Store) commit(change func(*bbolt.Tx) (int, error)) error {
 		if err != nil {
 			return err
 		}
-		payload := binary.LittleEndian.AppendUint64(nil, uint64(len(s.index)+len(s.notes)+more))
+		payload := binary.LittleEndian.AppendUint64(nil, uint64(s.index.live+len(s.notes)+more))
 		head := frame{format, kindHead, s.serial, append(payload, s.id...)}
 		return tx.Bucket(headBucket).Put(headBucket, appendFrame(nil, head))
 	})
