@@ -58,7 +58,7 @@ func readTable(r io.Reader) (*File, error) {
 }
 
 func ambiguousComma(line int) error {
-	return errorAt(line, "the commas may be decimal commas or set two columns apart; write decimal points, or put a line above that names the columns, as x; for one or x,y for two")
+	return errorAt(line, "the commas may be decimal commas or set two columns apart; write decimal points, or put a line right above that names the columns, as x; for one or x,y for two")
 }
 
 func (t *table) add(number int, line string) error {
@@ -79,13 +79,15 @@ func (t *table) add(number int, line string) error {
 // start takes the lines up to the first row that shows the separator.
 func (t *table) start(line numberedLine) error {
 	heading := strings.TrimSpace(t.heading.text)
+	// A title may hold a comma too, so only a line right above the rows names two columns.
+	named := strings.HasSuffix(heading, ";") || isPair(heading) && t.heading.number+1 == line.number
 	switch {
 	case line.number == 1 && separatorHint.MatchString(line.text):
 		return nil
 	case len(t.undecided) == 0 && !isRow(line.text):
 		t.heading = line
 		return nil
-	case commaPair.MatchString(line.text) && !isPair(heading) && !strings.HasSuffix(heading, ";"):
+	case commaPair.MatchString(line.text) && !named:
 		if t.undecided = append(t.undecided, line); len(t.undecided) > maxUndecided {
 			return ambiguousComma(t.undecided[0].number)
 		}
