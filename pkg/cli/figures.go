@@ -1,0 +1,33 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/atomicfile"
+	"github.com/anchorsweep/anchorsweep/internal/figure"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+)
+
+// writeFigures draws every figure into dir/figures as pdf, svg or png, and prints their paths.
+func (a *app) writeFigures(ans answer.Answer, dir, format string, theory func(*grid.Search, grid.Config) answer.Theory) error {
+	figures, err := figure.All(ans, theory)
+	if err != nil {
+		return err
+	}
+	dir = filepath.Join(dir, "figures")
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return fmt.Errorf("making a folder for the figures: %w", err)
+	}
+	for _, f := range figures {
+		path := filepath.Join(dir, f.Name+"."+format)
+		if err := atomicfile.Fill(path, 0o666, func(w io.Writer) error { return f.Write(w, format) }); err != nil {
+			return err
+		}
+		fmt.Fprintln(a.stdout, path)
+	}
+	return nil
+}
