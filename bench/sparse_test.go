@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
-	"syscall"
 	"testing"
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
@@ -85,22 +84,14 @@ func benchmarkData(b *testing.B, name, problem string, m *algo.Matrix) {
 func perEntry(b *testing.B, m *algo.Matrix, work func()) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	began := userNanoseconds(b)
+	began := processTime(b)
 	for b.Loop() {
 		work()
 	}
 	runtime.ReadMemStats(&after)
 	total := float64(b.N * len(m.Values))
-	b.ReportMetric(float64(userNanoseconds(b)-began)/total, "cpu-ns/entry")
+	b.ReportMetric(float64(processTime(b)-began)/total, "cpu-ns/entry")
 	b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/total, "B/entry")
-}
-
-func userNanoseconds(b *testing.B) int64 {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		b.Fatal(err)
-	}
-	return usage.Utime.Nano()
 }
 
 // BenchmarkGame builds the default game, and those at each of its limits.
