@@ -63,7 +63,7 @@ func (r *reader) anyValue(n *yaml.Node, p algo.Param) (any, bool) {
 	case !decimal.MatchString(s):
 		return s, true
 	default:
-		if v, ok := parseNumber(s); ok && !(integer.MatchString(s) && pastExact(s)) {
+		if v, ok := parseNumber(s); ok && (!integer.MatchString(s) || !pastExact(s)) {
 			return v, true
 		}
 		r.fail(n, "a 64-bit float cannot be trusted to hold %s; put it in quotes to pass it as it is", show(n))
