@@ -13,7 +13,7 @@ func (a Answer) Configs() table.Table {
 	params, varied := a.paramNames(), a.variedNames()
 	columns := slices.Concat([]table.Column{
 		table.Text("problem"), table.Whole("budget"), table.Text("method"), table.Text("solver"),
-		table.Whole("stage"), table.Whole("rank"), table.Whole("seeds"),
+		table.Whole("stage"), table.Whole("rank"), table.Whole("seeds"), table.Whole("dropped_after"),
 		table.Whole("ok"), table.Whole("diverged"), table.Whole("infeasible"), table.Whole("failed"), table.Number("diverged_share"),
 		table.Number("mean"), table.Number("median"), table.Number("sd"), table.Number("ci_low"), table.Number("ci_high"),
 	}, gapColumns, a.paramColumns(params), a.caseColumns(varied), a.reachColumns())
@@ -22,7 +22,7 @@ func (a Answer) Configs() table.Table {
 		for _, s := range a.Searches {
 			for c := range a.Summaries(s) {
 				row = append(row[:0], problemOf(s.Case), budgetOf(s.Case), s.Method.Label, SolverOf(s.Method),
-					int64(c.Stage+1), rankOf(c.Rank), int64(len(c.Seeds)))
+					int64(c.Stage+1), positive(c.Rank), int64(len(c.Seeds)), positive(c.Dropped))
 				for _, n := range c.Outcomes[task.OK:] {
 					row = append(row, int64(n))
 				}

@@ -83,16 +83,17 @@ var (
 
 func (s Standing) figures(atEdge any) []any {
 	return []any{
-		rankOf(s.Rank), s.Phase(), int64(len(s.Seeds)), s.Mean, s.Low, s.High, s.TuningMean, atEdge, int64(s.Ties), s.Note,
+		positive(s.Rank), s.Phase(), int64(len(s.Seeds)), s.Mean, s.Low, s.High, s.TuningMean, atEdge, int64(s.Ties), s.Note,
 		s.Gap.Mean, s.Gap.Low, s.Gap.High, s.Gap.Tied,
 	}
 }
 
-func rankOf(rank int) any {
-	if rank == 0 {
+// positive returns a cell for a count in which 0 means none.
+func positive(n int) any {
+	if n == 0 {
 		return nil
 	}
-	return int64(rank)
+	return int64(n)
 }
 
 // Leaderboard returns standings as a table for people, without the columns that would say nothing.

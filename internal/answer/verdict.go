@@ -98,7 +98,7 @@ func Legend(standings []Standing) []string {
 	return lines
 }
 
-const pastTheEdge = "Better ones may lie beyond, so widen the grid."
+const pastTheEdge = "Better ones may lie beyond, and a last stage `refine: 32` would look there."
 
 // ByCase splits standings, in the order that [Answer.Best] gives them, by case.
 func ByCase(standings []Standing) [][]Standing {

@@ -73,7 +73,7 @@ func resultOf(id task.ID, r algo.Result) task.Result {
 		result.Outcome = task.OK
 	case errors.Is(r.Err, algo.ErrDiverged):
 		result.Outcome = task.Diverged
-	case errors.Is(r.Err, algo.ErrInfeasible):
+	case errors.Is(r.Err, algo.ErrInfeasible), errors.As(r.Err, new(*algo.ParamError)): // a search may propose what a spec may not
 		result.Outcome = task.Infeasible
 	default:
 		result.Outcome = task.Failed

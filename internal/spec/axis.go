@@ -19,6 +19,8 @@ type axis struct {
 	grid.Axis
 	sources []*yaml.Node // of each value
 	bestAt  *yaml.Node
+	// fractional marks a continuous range that is not meant to be whole numbers.
+	fractional bool
 }
 
 // axis reads a value, a range, or a list of those. Only in a grid does the word
@@ -31,6 +33,9 @@ func (r *reader) axis(n *yaml.Node, p algo.Param, inGrid bool) axis {
 }
 
 func (r *reader) axisOf(n *yaml.Node, p algo.Param, isBest func(*yaml.Node) bool, value func(*yaml.Node, algo.Param) (any, bool)) axis {
+	if r.sampling && catalog.Numeric(p) && r.continuous(n) {
+		return r.spanAxis(n, p)
+	}
 	a := axis{Axis: grid.Axis{Name: p.Name}}
 	list := items(n)
 	if len(list) == 0 {
@@ -99,6 +104,10 @@ func (r *reader) span(n *yaml.Node) (s span, ok bool) {
 	before := len(r.mistakes)
 	f := r.fields(n, inRange)
 	spacings := slices.DeleteFunc([]*yaml.Node{f["step"], f["factor"], f["points"]}, func(n *yaml.Node) bool { return n == nil })
+	if r.continuous(n) {
+		r.fail(n, "this range is continuous, which only suits a whole axis in a stage with sample; add step, factor or points, or write stages: [{sample: 32, grid: ...}]")
+		return s, false
+	}
 	if f["from"] == nil || f["to"] == nil || len(spacings) != 1 {
 		r.fail(n, "a range needs from, to and one of step, factor and points, such as {from: 1, to: 64, factor: 2}")
 		return s, false
@@ -114,7 +123,7 @@ func (r *reader) span(n *yaml.Node) (s span, ok bool) {
 		s.points = r.count(spacing, "points", 2, maxAxis)
 	}
 	if at := f["scale"]; at != nil {
-		scale, ok := r.value(at, algo.Param{Name: "scale", Kind: algo.Choice, Words: []string{"linear", "log"}})
+		scale, ok := r.value(at, scaleParam)
 		if ok && s.points == 0 && s.log != (scale == "log") {
 			r.fail(at, "a step is linear and a factor is log; leave out scale, or give points")
 		}

@@ -56,14 +56,6 @@ func (r *reader) readData(n *yaml.Node, vector bool) *dataFile {
 	return &dataFile{blob: named.Blob, rows: m.Rows, cols: m.Cols, header: file.Header}
 }
 
-// file reads a data file on its own.
-func (r *reader) file(n *yaml.Node) (any, bool) {
-	if file := r.readData(n, false); file != nil {
-		return file.blob, true
-	}
-	return nil, false
-}
-
 // problemAxis is [reader.axis] for a key of a problem, which may name files or columns.
 func (r *reader) problemAxis(f *family, n *yaml.Node, p algo.Param, read shelf) axis {
 	never := func(*yaml.Node) bool { return false }

@@ -49,6 +49,10 @@ var keys = []struct {
 	{inStage, "grid", "the configurations to try in this stage"},
 	{inStage, "seeds", "the number of seeds for this stage, or a list of them; by default the sweep's"},
 	{inStage, "keep", "the number of leaders to carry over from the stage before"},
+	{inStage, "sample", "the number of quasi-random points to take from the grid, in which a range may then be continuous"},
+	{inStage, "race", "whether to give seeds a few at a time, and drop what can no longer win"},
+	{inStage, "refine", "in place of grid, the most new configurations to try around the leaders"},
+	{inStage, "within", "hard limits for refine: a map from parameters to their least and greatest values"},
 
 	{inRange, "from", "the first value"},
 	{inRange, "to", "the last value"},

@@ -15,6 +15,8 @@ const (
 	maxStages       = 100       // of one method
 	maxContests     = 10_000    // cases × methods
 	maxCaseProducts = 1_000_000 // cases × products
+	maxSample       = 100_000
+	maxRefine       = 1000
 	maxEvaluate     = 1_000_000
 	maxBudget       = 1e15
 	maxRuns         = 1e9
@@ -69,7 +71,10 @@ func (m *method) tuningRuns() float64 {
 		for _, p := range s.products {
 			points += p.size()
 		}
-		runs += (points + min(float64(s.keep), earlier)) * float64(max(len(s.seeds), 1))
+		if s.Sample+s.Refine > 0 {
+			points = float64(s.Sample + s.Refine + 1)
+		}
+		runs += (points + min(float64(s.Keep), earlier)) * float64(max(len(s.Seeds), 1))
 		earlier += points
 	}
 	return runs

@@ -25,12 +25,6 @@ type method struct {
 	named map[string]any
 }
 
-type stage struct {
-	products []product
-	seeds    []int64
-	keep     int
-}
-
 type product struct {
 	at    *yaml.Node
 	axes  []axis
@@ -80,9 +74,9 @@ func (r *reader) method(n *yaml.Node, seeds []int64) *method {
 	}
 	switch stages := f["stages"]; {
 	case stages == nil && f["grid"] == nil:
-		r.addStage(m, n, stage{products: r.product(m, n, nil), seeds: seeds})
+		r.addStage(m, n, stage{grid.Stage{Seeds: seeds}, r.product(m, n, nil)})
 	case stages == nil:
-		r.addStage(m, n, stage{products: r.grid(m, f["grid"]), seeds: seeds})
+		r.addStage(m, n, stage{grid.Stage{Seeds: seeds}, r.grid(m, f["grid"])})
 	case f["grid"] != nil:
 		r.fail(f["grid"], "a method has either grid or stages; make this grid its first stage")
 	case isEmpty(stages):
@@ -115,31 +109,8 @@ func (r *reader) solver(method, n *yaml.Node) algo.Solver {
 	return s
 }
 
-func (r *reader) stage(m *method, n *yaml.Node, seeds []int64) stage {
-	s := stage{seeds: seeds}
-	if n.Kind != yaml.MappingNode {
-		r.fail(n, "a stage must be a map with a grid, keep or both, not %s", show(n))
-		return s
-	}
-	f := r.fields(n, inStage)
-	if at := f["seeds"]; at != nil {
-		s.seeds = r.seeds(at)
-	}
-	if at := f["keep"]; at != nil {
-		if s.keep = r.count(at, "keep", 1, maxAxis); len(m.stages) == 0 {
-			r.fail(at, "keep needs an earlier stage to keep from; move it to a later stage")
-		}
-	}
-	if at := f["grid"]; at != nil {
-		s.products = r.grid(m, at)
-	} else if s.keep == 0 {
-		r.fail(n, "the stage has nothing to run; give it a grid, keep or both")
-	}
-	return s
-}
-
 func (r *reader) addStage(m *method, n *yaml.Node, s stage) {
-	r.spend(n, len(s.seeds))
+	r.spend(n, len(s.Seeds))
 	m.stages = append(m.stages, s)
 	for _, p := range s.products {
 		for _, a := range p.axes {
@@ -272,15 +243,7 @@ func (m *method) resolved() grid.Method {
 		}
 	}
 	for _, s := range m.stages {
-		resolved := grid.Stage{Seeds: s.seeds, Keep: s.keep}
-		for _, p := range s.products {
-			axes := grid.Product{}
-			for _, a := range p.axes {
-				axes = append(axes, a.Axis)
-			}
-			resolved.Grid = append(resolved.Grid, axes)
-		}
-		out.Stages = append(out.Stages, resolved)
+		out.Stages = append(out.Stages, s.resolved())
 	}
 	return out
 }

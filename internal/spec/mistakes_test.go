@@ -8,6 +8,8 @@ import (
 
 const commaRemedy = "; write a number without commas (0.1, 20000) and several in brackets ([1, 2])"
 
+const staged = head + "methods:\n- solver: seg\n  stages:\n  "
+
 // mistakes pairs a spec with its whole error, less the file's name.
 var mistakes = []struct{ text, want string }{
 	// The document.
@@ -52,6 +54,17 @@ var mistakes = []struct{ text, want string }{
 	{"problem: {type: huber, start: gone.txt}\nbudget: 1\n" + tail, "1:31: cannot read gone.txt: no such file or directory"},
 	{"problem:\n- huber\n- {type: cocoercive, label: huber}\nbudget: 1\n" + tail, `3:3: the problem on line 2 is also called "huber"; give each a label of its own`},
 
+	// Stages that search.
+	{staged + "- refine: 8", "6:13: refine needs an earlier stage to start from; put one before it with a grid, or with sample and a grid"},
+	{staged + "- sample: 8", "6:5: sample needs a grid to draw from, such as grid: {eta: {from: 0.001, to: 1, scale: log}}"},
+	{staged + "- {sample: 8, grid: {eta: {from: 0, to: 1, scale: log}}}", "6:29: a range with a log scale needs both ends above 0\n6:29: eta must be a number above 0, but this range holds 0"},
+	{staged + "- {grid: {eta: 1}, within: {}}", "6:30: within limits a refine stage; add refine: 32, or remove it"},
+	{staged + "- grid: {eta: 1}\n  - {refine: 8, grid: {eta: 2}}", "7:23: refine chooses its own points and seeds them all; move grid to a stage of its own"},
+	{staged + "- grid: {eta: 1}\n  - {refine: 1001}", "7:14: refine must be a whole number from 1 to 1000, not 1001"},
+	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eat: [1, 2]}}", `7:26: no earlier stage gives "eat"; did you mean eta?`},
+	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eta: [2, 1]}}", "7:31: the limits of eta are the wrong way round; put the least first"},
+	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eta: 2}}", "7:31: the limits of eta must be its least and its greatest value, such as [0.001, 1]"},
+
 	// Methods and stages.
 	{head + "methods: [seg]", `3:11: a method must be a map with a solver and a grid, not "seg"`},
 	{head + "methods: [{label: a}]", "3:11: the method has no solver; add one, or a command (the solvers are seg, dual)"},
@@ -61,8 +74,8 @@ var mistakes = []struct{ text, want string }{
 	{withGrid("seg", "{eta: 1}") + "  B: 1", `6:3: a method has no key "B"; move it into grid`},
 	{withGrid("seg", "{eta: 1}") + "  stages: []", "5:9: a method has either grid or stages; make this grid its first stage"},
 	{head + "methods: [{solver: seg, stages: []}]", "3:33: stages is empty; list at least one, or give a grid in its place"},
-	{withStages("seg", "1"), "6:5: a stage must be a map with a grid, keep or both, not 1"},
-	{withStages("seg", "seeds: 1"), "6:5: the stage has nothing to run; give it a grid, keep or both"},
+	{withStages("seg", "1"), "6:5: a stage must be a map with a grid, keep or refine, not 1"},
+	{withStages("seg", "seeds: 1"), "6:5: the stage has nothing to run; give it a grid, keep or refine"},
 	{withStages("seg", "keep: 1"), "6:11: keep needs an earlier stage to keep from; move it to a later stage"},
 	{withStages("seg", "grid: {eta: 1}", "grid: {B: best, eta: best}"), "7:15: best needs an earlier stage that gives B; write values here, or add such a stage"},
 	{withStages("dual", "grid: {m: 1}", "grid: {m: exact}"), "7:15: m: exact is not comparable with other values of m; give it a method of its own"},
@@ -90,7 +103,8 @@ var mistakes = []struct{ text, want string }{
 	{"problem: [huber, cocoercive]\nbudget: 1\nmethods: [{solver: dual, grid: {alpha: 0.7}}]", "3:40: alpha must be below 0.5 (case cocoercive)"},
 
 	// Ranges.
-	{withGrid("seg", "{eta: {from: 1, to: 2}}"), "5:15: a range needs from, to and one of step, factor and points, such as {from: 1, to: 64, factor: 2}"},
+	{withGrid("seg", "{eta: {from: 1, step: 2}}"), "5:15: a range needs from, to and one of step, factor and points, such as {from: 1, to: 64, factor: 2}"},
+	{withGrid("seg", "{eta: {from: 1, to: 2}}"), "5:15: this range is continuous, which only suits a whole axis in a stage with sample; add step, factor or points, or write stages: [{sample: 32, grid: ...}]"},
 	{withGrid("seg", "{eta: {from: 1, to: 2, step: 0}}"), "5:38: step 0 does not lead from 1 to 2; use a positive step to rise and a negative one to fall"},
 	{withGrid("seg", "{eta: {from: 2, to: 1, factor: 2}}"), "5:40: factor 2 does not lead from 2 to 1; use a factor above 1 to rise and one between 0 and 1 to fall"},
 	{withGrid("seg", "{eta: {from: 0, to: 1, factor: 2}}"), "5:15: a range with a factor or a log scale needs both ends above 0; to include 0, write [0, {from: ...}]"},

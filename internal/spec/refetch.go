@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 
 	"github.com/anchorsweep/anchorsweep/internal/datafile"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
@@ -31,8 +32,14 @@ func Refetch(s *grid.Spec) func(task.Blob) ([]byte, error) {
 			if err != nil {
 				return nil, err
 			}
-			if data := datafile.Encode(file.Matrix); task.BlobOf(data) == blob {
-				return data, nil
+			column, _ := datafile.AsVector(file.Matrix)
+			for _, m := range []*algo.Matrix{file.Matrix, column} {
+				if m == nil {
+					continue
+				}
+				if data := datafile.Encode(m); task.BlobOf(data) == blob {
+					return data, nil
+				}
 			}
 			return nil, fmt.Errorf("%s has changed since the sweep ran", path)
 		}

@@ -37,12 +37,9 @@ func parseNumber(s string) (float64, bool) {
 	return v, err == nil
 }
 
-// value reads one legal value of p: a float64, a string, a bool or a blob.
+// value reads one legal value of p: a float64, a string or a bool.
 func (r *reader) value(n *yaml.Node, p algo.Param) (any, bool) {
 	if n.Kind == yaml.ScalarNode && !isNull(n) {
-		if p.Kind == algo.Data && n.Value != "" {
-			return r.file(n)
-		}
 		if v := interpret(strings.TrimSpace(n.Value), p); catalog.Legal(p, v) {
 			return v, true
 		}

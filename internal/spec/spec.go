@@ -67,6 +67,8 @@ type reader struct {
 	mistakes, warnings []note
 	// values and products count against the limits on the whole spec.
 	values, products int
+	// sampling is set while the grid of a stage that samples is read.
+	sampling bool
 
 	files   []grid.File
 	shipped []grid.File // in the snapshots of commands

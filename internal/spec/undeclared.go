@@ -93,9 +93,10 @@ func (m *method) parameters() (names []string) {
 // inferredDomains lets a search roam as far as the given numbers suggest: whole
 // ones stay whole, positive ones positive, and non-negative ones non-negative.
 func (m *method) inferredDomains() (domains []grid.Domain) {
-	numbers := map[string][]float64{}
+	numbers, fractional := map[string][]float64{}, map[string]bool{}
 	for _, p := range m.products() {
 		for _, a := range p.axes {
+			fractional[a.Name] = fractional[a.Name] || a.fractional
 			for _, v := range a.Values {
 				if x, ok := v.(float64); ok {
 					numbers[a.Name] = append(numbers[a.Name], x)
@@ -106,7 +107,7 @@ func (m *method) inferredDomains() (domains []grid.Domain) {
 	for _, name := range m.parameters() {
 		d := grid.Domain{Name: name}
 		if given := numbers[name]; given != nil {
-			d.Whole = !slices.ContainsFunc(given, func(x float64) bool { return x != math.Trunc(x) || math.Abs(x) > maxExact })
+			d.Whole = !fractional[name] && !slices.ContainsFunc(given, func(x float64) bool { return x != math.Trunc(x) || math.Abs(x) > maxExact })
 			smallest, largest := math.SmallestNonzeroFloat64, math.MaxFloat64
 			if d.Whole {
 				smallest, largest = 1, maxExact

@@ -19,6 +19,8 @@ type Config struct {
 	Seeds []int64
 	// Stage is the first stage that named it, from 0.
 	Stage int
+	// Dropped is the number of seeds after which a race dropped it, or 0.
+	Dropped int
 }
 
 // Run returns the run of one of the search's configurations on a seed.
@@ -108,6 +110,11 @@ type ranked struct {
 	loss  float64
 }
 
+// compare orders by loss, and equals as the spec does.
+func (r ranked) compare(other ranked) int {
+	return cmp.Or(cmp.Compare(r.loss, other.loss), cmp.Compare(r.trial, other.trial))
+}
+
 // rank returns the k best trials among those that were given all of seeds.
 func (s *Search) rank(seeds []int64, k int) []ranked {
 	if k <= 0 {
@@ -116,9 +123,7 @@ func (s *Search) rank(seeds []int64, k int) []ranked {
 	set := s.tried.intern(seeds)
 	var top []ranked
 	cut := func() {
-		slices.SortFunc(top, func(a, b ranked) int {
-			return cmp.Or(cmp.Compare(a.loss, b.loss), cmp.Compare(a.trial, b.trial))
-		})
+		slices.SortFunc(top, ranked.compare)
 		top = top[:min(k, len(top))]
 	}
 	full := false
@@ -169,7 +174,7 @@ func (s *Search) lossOf(score task.Score) float64 {
 
 func (s *Search) config(i int32) Config {
 	t := s.tried.list[i]
-	return Config{ID: t.config, Params: s.params(i), Seeds: s.tried.seedSets[t.seeds], Stage: s.rounds[t.round].stage}
+	return Config{ID: t.config, Params: s.params(i), Seeds: s.tried.seedSets[t.seeds], Stage: s.rounds[t.round].stage, Dropped: s.dropped[i]}
 }
 
 func (s *Search) params(i int32) task.Params {

@@ -85,7 +85,7 @@ func (p Product) resolve(leader task.Params, m *Method) Product {
 			}
 			axis.Best = false
 		}
-		if len(axis.Values) > 0 { // else the leader does without this parameter
+		if len(axis.Values) > 0 || axis.Span != nil { // else the leader does without this parameter
 			resolved = append(resolved, axis)
 		}
 	}

@@ -14,13 +14,16 @@ type Search struct {
 	Method *Method
 	Setup  *task.Setup
 
-	sweep   *Sweep
-	setupID task.ID
-	yield   func(*Round) bool
-	rounds  []*Round
-	stage   int // under way; len(Method.Stages) for the fresh seeds
-	over    bool
-	tried   trials
+	sweep    *Sweep
+	setupID  task.ID
+	yield    func(*Round) bool
+	rounds   []*Round
+	stage    int // under way; len(Method.Stages) for the fresh seeds
+	over     bool
+	tried    trials
+	dropped  map[int32]int // by trial: the seeds after which a race dropped it
+	unspent  int           // configurations that the refine under way may still add
+	unseeded int           // seeds that the race under way has yet to give
 }
 
 func newSearch(w *Sweep, c *Case, m *Method) *Search {
@@ -28,7 +31,7 @@ func newSearch(w *Sweep, c *Case, m *Method) *Search {
 	if m.Command == nil {
 		setup.Problem, setup.Instance, setup.Solver, setup.Numerics = c.Problem, c.Instance, m.Solver, c.Numerics
 	}
-	return &Search{Case: c, Method: m, Setup: setup, sweep: w, setupID: setup.ID()}
+	return &Search{Case: c, Method: m, Setup: setup, sweep: w, setupID: setup.ID(), dropped: map[int32]int{}}
 }
 
 // Rounds takes the search from its start to its end, yielding each round that
@@ -47,12 +50,12 @@ func (s *Search) run() bool {
 	stages := s.Method.Stages
 	for i := range stages {
 		s.stage = i
-		if !s.runStage(&stages[i], leaders) {
-			return false
-		}
 		wanted := 1
 		if i+1 < len(stages) {
 			wanted = max(1, stages[i+1].Keep)
+		}
+		if !s.runStage(&stages[i], leaders, wanted) {
+			return false
 		}
 		if leaders = s.rank(stages[i].Seeds, wanted); len(leaders) == 0 {
 			return true
@@ -62,7 +65,11 @@ func (s *Search) run() bool {
 	return s.await(&Round{points: s.points(leaders), seeds: s.freshSeeds()})
 }
 
-func (s *Search) runStage(stage *Stage, leaders []ranked) bool {
+// runStage runs a stage after which the given number of leaders are wanted.
+func (s *Search) runStage(stage *Stage, leaders []ranked, wanted int) bool {
+	if stage.Refine > 0 {
+		return s.refine(stage, leaders)
+	}
 	round := &Round{points: s.points(leaders[:min(stage.Keep, len(leaders))]), seeds: stage.Seeds}
 	var leader task.Params
 	if len(leaders) > 0 {
@@ -70,6 +77,12 @@ func (s *Search) runStage(stage *Stage, leaders []ranked) bool {
 	}
 	for _, p := range stage.Grid {
 		round.products = append(round.products, p.resolve(leader, s.Method))
+	}
+	if stage.Sample > 0 {
+		round.points, round.products = append(round.points, s.sample(round.products, stage.Sample)...), nil
+	}
+	if stage.Race {
+		return s.race(round, stage.Seeds, wanted)
 	}
 	return s.await(round)
 }
@@ -151,6 +164,8 @@ func (s *Search) Later() int64 {
 	next := s.stage + 1
 	if len(s.rounds) == 0 {
 		next = 0
+	} else {
+		runs += int64(s.unspent*len(s.Method.Stages[s.stage].Seeds)) + int64(s.unseeded)*s.Pending().size()
 	}
 	for _, stage := range s.Method.Stages[next:] {
 		runs += stage.bound()
@@ -160,9 +175,13 @@ func (s *Search) Later() int64 {
 
 // bound returns the most runs that the stage can name.
 func (stage *Stage) bound() int64 {
-	configs := int64(stage.Keep)
-	for _, p := range stage.Grid {
-		configs += p.size()
+	configs := int64(stage.Keep + stage.Sample)
+	if stage.Refine > 0 {
+		configs = int64(max(1, stage.Keep) + stage.Refine)
+	} else if stage.Sample == 0 {
+		for _, p := range stage.Grid {
+			configs += p.size()
+		}
 	}
 	return configs * int64(len(stage.Seeds))
 }

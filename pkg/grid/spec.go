@@ -79,6 +79,14 @@ type Stage struct {
 	Grid  []Product `json:"grid,omitempty"` // their union
 	Seeds []int64   `json:"seeds"`          // distinct, ascending
 	Keep  int       `json:"keep,omitempty"` // leaders carried over from the stage before
+	// Sample, if set, takes only that many quasi-random points of the grid.
+	Sample int `json:"sample,omitempty"`
+	// Race gives seeds a few at a time, and drops what can no longer win.
+	Race bool `json:"race,omitempty"`
+	// Refine, in place of a grid, allows that many new configurations around the
+	// leaders, with the parameters that Within names kept in those spans.
+	Refine int             `json:"refine,omitempty"`
+	Within map[string]Span `json:"within,omitempty"`
 }
 
 // A Product is every combination of the values on its axes, the last axis
@@ -92,4 +100,13 @@ type Axis struct {
 	Values []any `json:"values,omitempty"`
 	// Best adds the value that the leader so far has, ahead of Values.
 	Best bool `json:"best,omitempty"`
+	// Span stands in place of values in a stage that samples.
+	Span *Span `json:"span,omitempty"`
+}
+
+// A Span is all the numbers between two, with From ≤ To.
+type Span struct {
+	From float64 `json:"from"`
+	To   float64 `json:"to"`
+	Log  bool    `json:"log,omitempty"`
 }

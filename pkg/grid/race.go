@@ -1,0 +1,74 @@
+package grid
+
+import (
+	"math"
+	"slices"
+
+	"github.com/anchorsweep/anchorsweep/internal/stats"
+)
+
+// race runs first's configurations on seeds a few at a time. After each round
+// it drops those that paired differences rule out of the best places.
+func (s *Search) race(first *Round, seeds []int64, places int) bool {
+	given := min(2, len(seeds)) // the fewest that show any noise
+	first.seeds, s.unseeded = seeds[:given], len(seeds)-given
+	if !s.await(first) {
+		return false
+	}
+	field := s.trialsOf(first)
+	for given < len(seeds) && len(field) > 0 {
+		field = s.thin(field, seeds[:given], places)
+		next := min(given+max(1, given/2), len(seeds))
+		if s.unseeded = len(seeds) - next; !s.await(&Round{points: s.points(field), seeds: seeds[given:next]}) {
+			return false
+		}
+		given = next
+	}
+	s.unseeded = 0
+	return true
+}
+
+// trialsOf returns the distinct configurations of a finished round.
+func (s *Search) trialsOf(r *Round) []ranked {
+	trials := make([]ranked, r.size())
+	for i := range trials {
+		trials[i].trial, _ = s.tried.find(s.identify(r.at(int64(i), nil)))
+	}
+	slices.SortFunc(trials, ranked.compare)
+	return slices.Compact(trials)
+}
+
+// thin returns the field without the configurations that are not ok, and those
+// that are worse, beyond noise, than the last of the best places.
+func (s *Search) thin(field []ranked, seeds []int64, places int) []ranked {
+	for i, r := range field {
+		if field[i].loss = s.meanLoss(s.tried.list[r.trial].config, seeds); math.IsNaN(field[i].loss) {
+			field[i].loss = math.Inf(1)
+		}
+	}
+	slices.SortFunc(field, ranked.compare)
+	bar := field[min(places, len(field))-1]
+	// gonum's quantile may differ in its last bits from one processor to another.
+	t := math.Round(stats.Student(len(seeds)-1)*1000) / 1000
+	return slices.DeleteFunc(field, func(r ranked) bool {
+		gap, noise := s.difference(r.trial, bar.trial, seeds)
+		out := math.IsInf(r.loss, 1) || r.loss > bar.loss && gap > t*noise
+		if out {
+			s.dropped[r.trial] = len(seeds)
+		}
+		return out
+	})
+}
+
+// difference returns the mean by which a's loss exceeds b's over seeds, and its standard error.
+func (s *Search) difference(a, b int32, seeds []int64) (mean, noise float64) {
+	n, squares := 0.0, 0.0
+	for _, seed := range seeds {
+		d := s.loss(s.tried.list[a].config, seed) - s.loss(s.tried.list[b].config, seed)
+		n++
+		step := d - mean
+		mean += step / n
+		squares += float64(step * (d - mean))
+	}
+	return mean, math.Sqrt(squares / (n - 1) / n)
+}

@@ -1,0 +1,152 @@
+package grid
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/anchorsweep/anchorsweep/internal/fmath"
+	"github.com/anchorsweep/anchorsweep/internal/surrogate"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
+)
+
+// Stores are read by replaying these choices, so none of them may change.
+const (
+	modelled   = 64  // the points nearest the leader that the surrogate sees
+	candidates = 400 // that it chooses a round from
+	// leastGain is the share of the loss that counts as noise even where the seeds show less.
+	leastGain = 0.003
+	// patience is the number of rounds without a gain after which refining stops
+	// although the surrogate still has hope.
+	patience = 6
+)
+
+// radii are the distances from a leader within which candidates are drawn, in turn.
+var radii = []float64{3, 1.5, 0.7, 0.3}
+
+// refine tries new configurations around the leaders, round after round, until
+// it has used its allowance or the gains are within noise.
+func (s *Search) refine(stage *Stage, leaders []ranked) bool {
+	s.unspent = stage.Refine
+	// The leader comes along, since this stage may have other seeds than the last.
+	if !s.await(&Round{points: s.points(leaders[:min(max(1, stage.Keep), len(leaders))]), seeds: stage.Seeds}) {
+		return false
+	}
+	if leaders = s.rank(stage.Seeds, 1); len(leaders) == 0 {
+		s.unspent = 0
+		return true
+	}
+	sp := s.spaceAround(s.params(leaders[0].trial), stage)
+	random := rand.New(rand.NewPCG(uint64(s.stage), 2))
+	benchmark, stale := leaders[0], 0
+	for s.unspent > 0 && len(sp.dimensions) > 0 && stale < patience {
+		leaders = s.rank(stage.Seeds, 3)
+		noise := s.noise(leaders, stage.Seeds)
+		if stale++; benchmark.loss-leaders[0].loss > noise {
+			benchmark, stale = leaders[0], 0
+		}
+		// Rounds widen as the allowance is spent, so that a large one keeps many workers busy.
+		size := min(4+(stage.Refine-s.unspent)/16, s.unspent)
+		points, hope := s.propose(sp, leaders, size, random)
+		if len(points) == 0 || stale > 2 && hope < noise {
+			break
+		}
+		s.unspent -= len(points)
+		if !s.await(&Round{points: points, seeds: stage.Seeds}) {
+			return false
+		}
+	}
+	s.unspent = 0
+	return true
+}
+
+// noise returns the least gain in loss that means anything.
+func (s *Search) noise(leaders []ranked, seeds []int64) float64 {
+	noise := leastGain * math.Abs(leaders[0].loss)
+	if len(seeds) > 1 {
+		_, standardError := s.difference(leaders[len(leaders)-1].trial, leaders[0].trial, seeds)
+		noise = max(noise, standardError)
+	}
+	return noise
+}
+
+// propose returns up to n untried configurations, and the most that any near the leaders could plausibly gain.
+func (s *Search) propose(sp space, leaders []ranked, n int, random *rand.Rand) (points []task.Params, hope float64) {
+	var centres [][]float64
+	for _, r := range leaders {
+		if x := sp.locate(s.params(r.trial)); x != nil {
+			centres = append(centres, x)
+		}
+	}
+	if len(centres) == 0 {
+		return nil, 0
+	}
+	centres = append(centres, centres[0], centres[0]) // the first counts most
+
+	var pool []task.Params
+	var places [][]float64
+	seen := map[task.ID]bool{}
+	for i := range candidates {
+		point := sp.near(centres[random.IntN(len(centres))], radii[i%len(radii)], random)
+		id, x := s.identify(point), sp.locate(point)
+		if _, tried := s.tried.find(id); x != nil && !tried && !seen[id] {
+			seen[id], pool, places = true, append(pool, point), append(places, x)
+		}
+	}
+	known, gaps := s.neighbours(sp, leaders[0].trial, centres[0])
+	scale := warp(gaps)
+	picks, lowest := surrogate.Fit(known, gaps).Pick(places, n)
+	for _, i := range picks {
+		points = append(points, pool[i])
+	}
+	return points, -lowest * scale
+}
+
+// neighbours returns the trials nearest to the leader, and by how much each is
+// worse on the seeds that they share; NaN for one that is not ok on them.
+func (s *Search) neighbours(sp space, leader int32, centre []float64) (points [][]float64, gaps []float64) {
+	type neighbour struct {
+		x             []float64
+		distance, gap float64
+	}
+	var all []neighbour
+	leaderSeeds := s.tried.seedSets[s.tried.list[leader].seeds]
+	for i, t := range s.tried.list {
+		seeds := slices.DeleteFunc(slices.Clone(s.tried.seedSets[t.seeds]), func(seed int64) bool {
+			_, shared := slices.BinarySearch(leaderSeeds, seed)
+			return !shared
+		})
+		if n := (neighbour{x: sp.locate(s.params(int32(i)))}); n.x != nil && len(seeds) > 0 {
+			for k, v := range n.x {
+				n.distance += float64((v - centre[k]) * (v - centre[k]))
+			}
+			n.gap, _ = s.difference(int32(i), leader, seeds)
+			all = append(all, n)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b neighbour) int { return cmp.Compare(a.distance, b.distance) })
+	for _, n := range all[:min(len(all), modelled)] {
+		points, gaps = append(points, n.x), append(gaps, n.gap)
+	}
+	return points, gaps
+}
+
+// warp replaces each gap by log(1 + gap/scale), so that a cliff does not drown
+// the slopes near the leader, and a missing one by the worst. It returns the scale.
+func warp(gaps []float64) (scale float64) {
+	worse := slices.DeleteFunc(slices.Clone(gaps), func(gap float64) bool { return !(gap > 0) || math.IsInf(gap, 1) })
+	if len(worse) == 0 {
+		worse = []float64{1}
+	}
+	slices.Sort(worse)
+	scale = worse[len(worse)/4]
+	ceiling := min(worse[len(worse)-1]/scale, 100)
+	for i, gap := range gaps {
+		if gap /= scale; !(gap < ceiling) {
+			gap = ceiling
+		}
+		gaps[i] = fmath.Log(1 + max(gap, -0.5))
+	}
+	return scale
+}
