@@ -1,21 +1,48 @@
 package execute
 
 import (
+	"context"
 	"math"
+	"slices"
+	"time"
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
+	"github.com/anchorsweep/anchorsweep/internal/wire"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
-// Rough times in seconds on one current core. Only their proportions matter
-// much: whoever uses an estimate corrects it by measured runs.
+// Rough times in seconds on one core with AVX-512. Only their proportions
+// matter much: whoever uses an estimate corrects it by measured runs.
 const (
-	perRun   = 5e-6
+	perRun   = 10e-6
 	perStep  = 20e-9
-	perEntry = 0.05e-9 // that a step reads
-	perDraw  = 0.05e-9 // for each coordinate, shared with other runs
+	perEntry = 0.06e-9 // that a step reads
+	perDraw  = 0.1e-9  // for each coordinate, shared with other runs
+	// A run also measures its residual, and starts with cold caches.
+	extraSteps = 1000
 )
+
+// Slowness returns how many times longer than estimated runs take on this
+// machine, from a trial of some milliseconds with the built-in solvers.
+func Slowness(ctx context.Context) float64 {
+	r := &Runner{Catalog: catalog.BuiltIn()}
+	solver, _ := r.Catalog.Solver("seg")
+	problem, _ := r.Catalog.Problem("huber")
+	order := &Order{Setup: &task.Setup{
+		Problem: task.Code{Name: problem.Name, Version: problem.Version}, Solver: task.Code{Name: solver.Name, Version: solver.Version},
+		Numerics: algo.Numerics, Budget: 4000,
+	}}
+	run := task.Run{Setup: order.Setup, Params: task.Params{{Name: "B", Value: 1.0}, {Name: "eta", Value: 0.1}}}
+	order.Runs = slices.Repeat([]wire.Run{{Params: run.Params}}, 8)
+	estimate, fastest := float64(len(order.Runs))*r.Estimator(nil)(run), math.Inf(1)
+	for range 3 { // another process may have had the core
+		began := time.Now()
+		r.solve(ctx, order, func(task.Result, []float64) {})
+		fastest = min(fastest, time.Since(began).Seconds())
+	}
+	return fastest / estimate
+}
 
 // Estimator returns a function that gives the rough seconds that a run takes,
 // or 0 for a method that does not say. It is for one goroutine.
@@ -44,7 +71,7 @@ func (r *Runner) Estimator(fetch Fetch) func(task.Run) float64 {
 			}
 		}()
 		draws, steps := k.solver.Work(k.setting, params)
-		return perRun + steps*(perStep+perEntry*k.setting.Cost) + draws*perDraw*float64(k.setting.Dim)
+		return perRun + (steps+min(4*steps, extraSteps))*(perStep+perEntry*k.setting.Cost) + draws*perDraw*float64(k.setting.Dim)
 	}
 }
 

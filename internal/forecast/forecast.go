@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"sync"
 
 	"github.com/anchorsweep/anchorsweep/internal/execute"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
@@ -34,7 +35,7 @@ const (
 )
 
 // Make returns the forecast for a spec. Its store may be nil.
-func Make(_ context.Context, spec *grid.Spec, stored *store.Store, runner *execute.Runner, fetch execute.Fetch) Forecast {
+func Make(ctx context.Context, spec *grid.Spec, stored *store.Store, runner *execute.Runner, fetch execute.Fetch) Forecast {
 	var results grid.Results = nothing{}
 	if stored != nil {
 		results = stored
@@ -42,7 +43,7 @@ func Make(_ context.Context, spec *grid.Spec, stored *store.Store, runner *execu
 	sweep := grid.Replay(spec, results)
 	f := Forecast{Tally: sweep.Tally(), Methods: make([]Method, len(spec.Methods))}
 	f.Bytes = (f.Max - f.Stored()) * bytesPerRun
-	estimate := runner.Estimator(fetch)
+	estimate, slowness := runner.Estimator(fetch), sync.OnceValue(func() float64 { return execute.Slowness(ctx) })
 	for i, s := range sweep.Searches {
 		m := &f.Methods[i%len(f.Methods)]
 		m.Method = s.Method
@@ -53,6 +54,8 @@ func Make(_ context.Context, spec *grid.Spec, stored *store.Store, runner *execu
 		missing, each := survey(round, results, estimate, max(16, looks/int64(len(sweep.Searches))))
 		if each == 0 {
 			each = observed(s, stored)
+		} else {
+			each *= slowness()
 		}
 		runs := missing + s.Later()
 		m.Runs += runs
