@@ -26,7 +26,8 @@ type runFlags struct {
 	workers           *int
 	listen, advertise string
 	remote            func(useEnvironment bool) (*queue.Remote, error)
-	metrics           string
+	metrics, http     string
+	noReport          bool
 	retryFailed       bool
 	rerun             []string
 }
@@ -49,6 +50,8 @@ func (a *app) runCommand() *cobra.Command {
 	flags.StringVar(&f.listen, "listen", "", "let workers join at this `address`, such as :4222, with the file DIR/join")
 	flags.StringVar(&f.advertise, "advertise", "", "the `address` to put in the join file (default this host's name)")
 	flags.StringVar(&f.metrics, "metrics", "", "serve Prometheus metrics at this `address`, such as localhost:9464")
+	flags.StringVar(&f.http, "http", "", "serve the report as it grows at this `address`, such as :8080 for this machine only")
+	flags.BoolVar(&f.noReport, "no-report", false, "do not write DIR/report.html")
 	c.MarkFlagsMutuallyExclusive("listen", "nats")
 	return c
 }
@@ -96,6 +99,11 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 		return err
 	}
 	defer stopMetrics()
+	page, err := listenHTTP(f.http, o.Spec.Name)
+	if err != nil {
+		return err
+	}
+	defer func() { page.close(err) }()
 	ctx, stop := interruptible(ctx)
 	defer stop()
 	began := time.Now()
@@ -106,16 +114,32 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, o.Folder.Close()) }()
+	theory := theoryOf(runner, execute.From(loaded.Blobs))
+	if err := page.follow(o, theory); err != nil {
+		return err
+	}
 
 	show, done := a.console.Progress()
 	o.Progress = func(s coordinator.Status) {
 		show(stepOf(s))
 		updateMetrics(s)
+		page.update(s)
 	}
 	sweep, made, err := coordinator.Run(ctx, o)
 	done()
+	page.close(err)
 	if sweep == nil {
 		return err
+	}
+	if _, stopped := errors.AsType[interrupt](err); !f.noReport && (err == nil || stopped && made > 0) {
+		// The report comes last, so that neither its time nor its failure holds up the winners.
+		defer func() {
+			if fault := a.refreshReport(dir, replay(o), made, theory); fault != nil && errors.Is(err, errReported) {
+				err = fault
+			} else {
+				err = errors.Join(err, fault)
+			}
+		}()
 	}
 	tally := sweep.Tally()
 	if err != nil {
