@@ -2,8 +2,8 @@ package grid
 
 import (
 	"iter"
-	"slices"
 
+	"github.com/anchorsweep/anchorsweep/internal/hugepage"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
@@ -113,7 +113,7 @@ func (s *Search) survey(r *Round, before int) bool {
 	s.tried.truncate(before)
 	seeds := s.tried.intern(r.seeds)
 	size, whole := r.size(), true
-	s.tried.list = slices.Grow(s.tried.list, int(min(size, int64(s.sweep.results.Len()))))
+	s.tried.list = hugepage.Grow(s.tried.list, int(min(size, int64(s.sweep.results.Len()))))
 	var buf task.Params
 	for i := range size {
 		if !whole && size > vast && s.sweep.exhausted() {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"github.com/anchorsweep/anchorsweep/internal/hugepage"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
@@ -69,10 +70,11 @@ func (x *index) add(added []entry) {
 	if first == 0 {
 		x.entries = added
 	} else {
-		x.entries = append(x.entries, added...)
+		x.entries = append(hugepage.Grow(x.entries, len(added)), added...)
 	}
 	if 2*len(x.entries) > len(x.slots) {
-		x.slots, x.live, first = make([]uint64, 1<<bits.Len(uint(2*len(x.entries)))), 0, 0
+		n := 1 << bits.Len(uint(2*len(x.entries)))
+		x.slots, x.live, first = hugepage.Grow[uint64](nil, n)[:n], 0, 0
 	}
 	for i := first; i < len(x.entries); i++ {
 		if e := &x.entries[i]; e.serialOutcome != 0 {

@@ -15,6 +15,7 @@ import (
 	"go.etcd.io/bbolt"
 	berrors "go.etcd.io/bbolt/errors"
 
+	"github.com/anchorsweep/anchorsweep/internal/hugepage"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
@@ -85,7 +86,7 @@ func (s *Store) load(tx *bbolt.Tx) error {
 	}
 	records := int(binary.LittleEndian.Uint64(head.payload))
 	s.id, s.serial = string(head.payload[8:]), head.serial
-	entries := make([]entry, 0, records)
+	entries := hugepage.Grow[entry](nil, records)
 
 	c := notes.Cursor()
 	for k, v := c.First(); k != nil; k, v = c.Next() {
