@@ -12,7 +12,7 @@ import (
 
 // writeAligned writes columns for a terminal: text to the left, numbers to the right.
 func (t Table) writeAligned(w *bufio.Writer) error {
-	lines, widths, err := t.render(text.Printable)
+	lines, widths, err := t.render(func(cell any) string { return text.Printable(plain(cell)) })
 	for _, cells := range lines {
 		fmt.Fprintln(w, strings.TrimRight(strings.Join(t.pad(cells, widths), "  "), " "))
 	}
@@ -20,22 +20,18 @@ func (t Table) writeAligned(w *bufio.Writer) error {
 }
 
 // render returns the header and the rows as escaped text, and the width of each column.
-func (t Table) render(escape func(string) string) (lines [][]string, widths []int, err error) {
+func (t Table) render(escape func(cell any) string) (lines [][]string, widths []int, err error) {
 	widths = make([]int, len(t.Columns))
 	add := func(cells ...any) error {
 		line := make([]string, len(cells))
 		for i, cell := range cells {
-			line[i] = escape(plain(cell))
+			line[i] = escape(cell)
 			widths[i] = max(widths[i], runewidth.StringWidth(line[i]))
 		}
 		lines = append(lines, line)
 		return nil
 	}
-	header := make([]any, len(t.Columns))
-	for i, c := range t.Columns {
-		header[i] = c.Name
-	}
-	_ = add(header...)
+	_ = add(t.header()...)
 	err = t.Rows(add)
 	return lines, widths, err
 }

@@ -2,32 +2,43 @@ package table
 
 import (
 	"bufio"
-	"encoding/csv"
 	"regexp"
 	"strings"
 )
 
 func (t Table) writeCSV(w *bufio.Writer) error {
-	out := csv.NewWriter(w)
-	fields := make([]string, len(t.Columns))
-	for i, c := range t.Columns {
-		fields[i] = inert(c.Name)
-	}
-	if err := out.Write(fields); err != nil {
-		return err
-	}
-	err := t.Rows(func(cells ...any) error {
+	var line []byte
+	fields := newTextCache(len(t.Columns), csvField)
+	write := func(cells ...any) error {
+		line = line[:0]
 		for i, cell := range cells {
-			if _, isNumber := cell.(float64); isNumber {
-				fields[i] = plain(cell)
-			} else {
-				fields[i] = inert(plain(cell))
+			if i > 0 {
+				line = append(line, ',')
+			}
+			switch v := cell.(type) {
+			case nil, float64, int64, bool:
+				line = appendPlain(line, cell)
+			case string:
+				line = append(line, fields.get(i, v)...)
+			default:
+				line = append(line, fields.get(i, plain(cell))...)
 			}
 		}
-		return out.Write(fields)
-	})
-	out.Flush()
-	return err
+		line = append(line, '\n')
+		_, err := w.Write(line)
+		return err
+	}
+	if err := write(t.header()...); err != nil {
+		return err
+	}
+	return t.Rows(write)
+}
+
+func csvField(s string) string {
+	if s = inert(s); strings.ContainsAny(s, ",\"\r\n") || strings.TrimSpace(s) != s {
+		return `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
+	}
+	return s
 }
 
 var signedNumber = regexp.MustCompile(`^[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)

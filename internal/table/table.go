@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
+	"strconv"
 
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
@@ -86,9 +88,12 @@ func For(name string, values []any) Column {
 }
 
 var writers = map[string]func(Table, *bufio.Writer) error{
-	"table": Table.writeAligned,
-	"csv":   Table.writeCSV,
-	"json":  Table.writeJSON,
+	"table":    Table.writeAligned,
+	"csv":      Table.writeCSV,
+	"json":     Table.writeJSON,
+	"markdown": Table.writeMarkdown,
+	"latex":    Table.writeLaTeX,
+	"parquet":  Table.writeParquet,
 }
 
 // Write writes the table in the named format.
@@ -104,15 +109,57 @@ func (t Table) Write(w io.Writer, format string) error {
 	return buffered.Flush()
 }
 
+func (t Table) header() []any {
+	names := make([]any, len(t.Columns))
+	for i, c := range t.Columns {
+		names[i] = c.Name
+	}
+	return names
+}
+
 // plain returns a cell as text, with no escapes.
 func plain(cell any) string {
-	switch v, _ := cell.(float64); {
-	case math.IsNaN(v):
-		return "nan"
-	case math.IsInf(v, 1):
-		return "inf"
-	case math.IsInf(v, -1):
-		return "-inf"
+	if s, ok := cell.(string); ok {
+		return s
 	}
-	return task.Format(cell)
+	return string(appendPlain(nil, cell))
+}
+
+// appendPlain spells finite numbers as [task.Format] does, but does not allocate.
+func appendPlain(b []byte, cell any) []byte {
+	switch v := cell.(type) {
+	case int64:
+		return strconv.AppendInt(b, v, 10)
+	case float64:
+		switch whole := v == math.Trunc(v); {
+		case math.IsNaN(v):
+			return append(b, "nan"...)
+		case math.IsInf(v, 1):
+			return append(b, "inf"...)
+		case math.IsInf(v, -1):
+			return append(b, "-inf"...)
+		case !whole:
+			return strconv.AppendFloat(b, v, 'g', -1, 64)
+		case math.Abs(v) < 1<<53:
+			return strconv.AppendInt(b, int64(v), 10)
+		}
+	}
+	return append(b, task.Format(cell)...)
+}
+
+// A textCache remembers how each column's last text was encoded, as tidy tables repeat theirs.
+type textCache struct {
+	encode        func(string) string
+	text, encoded []string
+}
+
+func newTextCache(columns int, encode func(string) string) textCache {
+	return textCache{encode, make([]string, columns), slices.Repeat([]string{encode("")}, columns)}
+}
+
+func (c textCache) get(column int, text string) string {
+	if c.text[column] != text {
+		c.text[column], c.encoded[column] = text, c.encode(text)
+	}
+	return c.encoded[column]
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/anchorsweep/anchorsweep/internal/answer"
 	"github.com/anchorsweep/anchorsweep/internal/atomicfile"
@@ -22,11 +23,11 @@ var exports = map[string]func(answer.Answer) table.Table{
 }
 
 func (a *app) exportCommand() *cobra.Command {
-	tables, formats := slices.Sorted(maps.Keys(exports)), []string{"csv", "json"}
+	tables, formats := slices.Sorted(maps.Keys(exports)), []string{"csv", "json", "parquet"}
 	c := &cobra.Command{
 		Use:     "export SWEEP " + strings.Join(tables, "|"),
 		Short:   "Write the results as a tidy table",
-		Example: "  coordinator export sweep.yaml runs -o runs.csv\n  coordinator export sweep.yaml traces --format json",
+		Example: "  coordinator export sweep.yaml runs -o runs.csv\n  coordinator export sweep.yaml traces -o traces.parquet",
 		Args:    operands,
 	}
 	format := choiceFlag(c, c.Flags(), "format", "what to write, if not what the file's name says", formats...)
@@ -45,7 +46,12 @@ func (a *app) exportCommand() *cobra.Command {
 			if caveat := ans.Caveat(); caveat != "" {
 				a.console.Log.Warn(caveat)
 			}
-			return a.writeTo(*output, func(w io.Writer) error { return export(ans).Write(w, *format) })
+			return a.writeTo(*output, func(w io.Writer) error {
+				if file, ok := w.(*os.File); ok && *format == "parquet" && term.IsTerminal(int(file.Fd())) {
+					return badInputf("Parquet is binary and would garble the terminal; name a file, as in -o %s.parquet", args[1])
+				}
+				return export(ans).Write(w, *format)
+			})
 		})
 	}
 	return c
