@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -26,6 +27,41 @@ func (r *Round) Run(i int64) (task.ID, task.Run) {
 
 // Len returns the number of runs.
 func (r *Round) Len() int64 { return r.size() * int64(len(r.seeds)) }
+
+// identities yields each configuration's index and identity. Another goroutine
+// hashes ahead, a block at a time, while the caller waits for its look-ups.
+func (r *Round) identities() iter.Seq2[int64, task.ID] {
+	const blockSize = 4096
+	return func(yield func(int64, task.ID) bool) {
+		blocks, stop := make(chan []task.ID, 4), make(chan struct{})
+		defer close(stop)
+		go func() {
+			defer close(blocks)
+			var buf task.Params
+			for first, size := int64(0), r.size(); first < size; first += blockSize {
+				block := make([]task.ID, min(blockSize, size-first))
+				for i := range block {
+					buf = r.at(first+int64(i), buf)
+					block[i] = r.search.setupID.With(r.search.Method.essential(buf))
+				}
+				select {
+				case blocks <- block:
+				case <-stop:
+					return
+				}
+			}
+		}()
+		var index int64
+		for block := range blocks {
+			for _, id := range block {
+				if !yield(index, id) {
+					return
+				}
+				index++
+			}
+		}
+	}
+}
 
 // size returns the number of configurations.
 func (r *Round) size() int64 {

@@ -114,13 +114,12 @@ func (s *Search) survey(r *Round, before int) bool {
 	seeds := s.tried.intern(r.seeds)
 	size, whole := r.size(), true
 	s.tried.list = hugepage.Grow(s.tried.list, int(min(size, int64(s.sweep.results.Len()))))
-	var buf task.Params
-	for i := range size {
+	alone := len(s.rounds) == 1 && len(r.points)+len(r.products) == 1
+	for i, config := range r.identities() {
 		if !whole && size > vast && s.sweep.exhausted() {
 			break
 		}
-		buf = r.at(i, buf)
-		config, started, sum := s.setupID.With(s.Method.essential(buf)), false, 0.0
+		started, sum := false, 0.0
 		for _, seed := range r.seeds {
 			score, ok := s.sweep.results.Score(config.Seed(seed))
 			if ok {
@@ -129,7 +128,6 @@ func (s *Search) survey(r *Round, before int) bool {
 			whole, started, sum = whole && ok, started || ok, sum+s.lossOf(score)
 		}
 		if started && r.stage < len(s.Method.Stages) {
-			alone := len(s.rounds) == 1 && len(r.points)+len(r.products) == 1
 			s.tried.add(trial{config: config, loss: sum / float64(len(r.seeds)), round: int32(len(s.rounds) - 1), index: i, seeds: seeds}, alone)
 		}
 	}
