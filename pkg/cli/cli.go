@@ -42,7 +42,7 @@ func (p Program) Coordinator(ctx context.Context, args []string) int {
 				"  coordinator best sweep.yaml --top 3",
 		}
 		root.AddCommand(a.initCommand(), a.planCommand(), a.runCommand(), a.statusCommand(), a.bestCommand(),
-			a.reportCommand(), a.exportCommand(), a.showCommand(), a.verifyCommand())
+			a.reportCommand(), a.exportCommand(), a.showCommand(), a.verifyCommand(), a.listCommand(), a.schemaCommand())
 		return root
 	})
 }
