@@ -47,10 +47,10 @@ func (f Figure) Write(w io.Writer, format string) error {
 	p.BackgroundColor = nil
 	setAxis(&p.X, chart.x, f.xLabel, width*0.8, len(chart.series) > 0)
 	setAxis(&p.Y, chart.y, f.yLabel, axesHeight*0.8, len(chart.series) > 0)
-	p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = draw.XCenter, draw.YTop
+	p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = draw.XCenter, draw.YTop-0.15
 	p.Y.Tick.Label.XAlign, p.Y.Tick.Label.YAlign = draw.XRight, draw.YCenter
 	p.Add(chart)
-	p.Draw(draw.Crop(c, margin, -2*margin, legend.height()+2*margin, -margin))
+	p.Draw(draw.Crop(c, margin, -3*margin, legend.height()+2*margin, -margin))
 	legend.draw(draw.Crop(c, margin, -margin, margin, -axesHeight-2*margin))
 	_, err := out.WriteTo(w)
 	return err
@@ -180,8 +180,7 @@ func (ch chart) plotLine(c draw.Canvas, s series, shift float64) {
 			next += spacing
 		}
 	}
-	if s.bound > 0 { // it holds for the last step alone, so it is a short line that ends there
-		end, y := points[len(points)-1].X, c.Y(ch.y.share(s.bound))
-		c.StrokeLine2(s.style.boundLine(), max(c.Min.X, end-spacing/2), y, end, y)
+	if s.bound > 0 { // it holds for the last step alone, so it stands beside that, clear of other curves
+		s.style.markBound(c, vg.Point{X: points[len(points)-1].X + 6, Y: c.Y(ch.y.share(s.bound))})
 	}
 }

@@ -2,6 +2,7 @@ package figure
 
 import (
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -36,10 +37,8 @@ func legendOf(all []series, notes []string, width vg.Length) legend {
 	for _, s := range all {
 		l.entries = append(l.entries, entry{shorten(s.label, text, width-indent), s.style, false})
 	}
-	for _, s := range all {
-		if s.bound > 0 {
-			l.entries = append(l.entries, entry{shorten(s.label+", bound", text, width-indent), s.style, true})
-		}
+	if slices.ContainsFunc(all, func(s series) bool { return s.bound > 0 }) {
+		l.entries = append(l.entries, entry{"hollow: bound", style{color: color.NRGBA{A: 0xff}, marker: markers[0]}, true})
 	}
 	for _, note := range notes {
 		l.notes = append(l.notes, shorten(note, text, width))
@@ -76,7 +75,7 @@ func (l legend) draw(c draw.Canvas) {
 	for i, e := range l.entries {
 		y := middle(i % l.rows)
 		if e.bound {
-			c.StrokeLine2(e.style.boundLine(), x, y, x+sample, y)
+			e.style.markBound(c, vg.Point{X: x + sample/2, Y: y})
 		} else {
 			c.StrokeLine2(e.style.line(), x, y, x+sample, y)
 			e.style.mark(c, vg.Point{X: x + sample/2, Y: y})

@@ -34,10 +34,6 @@ func (s style) line() draw.LineStyle {
 	return draw.LineStyle{Color: s.color, Width: 1, Dashes: s.dashes}
 }
 
-func (s style) boundLine() draw.LineStyle {
-	return draw.LineStyle{Color: s.color, Width: 0.9, Dashes: []vg.Length{0.9, 1.5}}
-}
-
 func (s style) band() color.Color {
 	s.color.A = 0x38
 	return s.color
@@ -46,11 +42,18 @@ func (s style) band() color.Color {
 // A polygon is regular, with its first corner at an angle in degrees.
 type polygon struct{ corners, angle, radius float64 }
 
-func (s style) mark(c draw.Canvas, at vg.Point) {
-	var corners []vg.Point
-	for i := range int(s.marker.corners) {
-		sin, cos := math.Sincos(2 * math.Pi * (s.marker.angle/360 + float64(i)/s.marker.corners))
-		corners = append(corners, at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(vg.Length(s.marker.radius))))
+func (p polygon) around(at vg.Point) (corners []vg.Point) {
+	for i := range int(p.corners) {
+		sin, cos := math.Sincos(2 * math.Pi * (p.angle/360 + float64(i)/p.corners))
+		corners = append(corners, at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(vg.Length(p.radius))))
 	}
-	c.FillPolygon(s.color, corners)
+	return corners
+}
+
+func (s style) mark(c draw.Canvas, at vg.Point) { c.FillPolygon(s.color, s.marker.around(at)) }
+
+// markBound draws the marker hollow.
+func (s style) markBound(c draw.Canvas, at vg.Point) {
+	corners := s.marker.around(at)
+	c.StrokeLines(draw.LineStyle{Color: s.color, Width: 0.7}, append(corners, corners[:2]...))
 }
