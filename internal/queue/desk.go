@@ -95,8 +95,12 @@ func decode(m *nats.Msg) any {
 		message = new(wire.Beat)
 	case deliveryKind:
 		message = new(wire.Delivery)
+	default:
+		return nil
 	}
-	if message == nil || json.Unmarshal(m.Data, message) != nil {
+	err := json.Unmarshal(m.Data, message)
+	// What can be read of another version's heartbeat is enough to name it.
+	if beat, ok := message.(*wire.Beat); err != nil && (!ok || beat.Wire == 0 || beat.Wire == wire.Version) {
 		return nil
 	}
 	return message

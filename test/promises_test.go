@@ -1,0 +1,211 @@
+package test
+
+import (
+	"flag"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var promise = flag.Bool("promise", false, "add what is new to testdata/promises.txt")
+
+// Whatever a release exports keeps working in every later one. The listing only ever grows.
+func TestNothingPromisedDisappears(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	offered := slices.Concat(goNames(), commandLine(s, "coordinator"), commandLine(s, "worker"), specKeys(s), outputFields(s))
+	const path = "testdata/promises.txt"
+	promised := strings.Split(strings.TrimSpace(string(sure(os.ReadFile(path)))), "\n")
+	if *promise {
+		promised = slices.Compact(slices.Sorted(slices.Values(slices.Concat(promised, offered))))
+		promised = slices.DeleteFunc(promised, func(line string) bool { return line == "" })
+		if err := os.WriteFile(path, []byte(strings.Join(promised, "\n")+"\n"), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, line := range promised {
+		if !slices.Contains(offered, line) {
+			t.Errorf("gone or changed: %s", line)
+		}
+	}
+	for _, line := range offered {
+		if !slices.Contains(promised, line) {
+			t.Errorf("new, so promise it for good with `go test ./test -run Promised -promise`: %s", line)
+		}
+	}
+}
+
+func goNames() (names []string) {
+	for _, path := range sure(filepath.Glob("../pkg/*/*.go")) {
+		file := sure(parser.ParseFile(token.NewFileSet(), path, nil, 0))
+		if strings.HasSuffix(path, "_test.go") || !ast.FileExports(file) {
+			continue
+		}
+		add := func(name, kind string) {
+			names = append(names, strings.TrimSpace("go "+file.Name.Name+"."+name+" "+kind))
+		}
+		for _, declaration := range file.Decls {
+			switch d := declaration.(type) {
+			case *ast.FuncDecl:
+				if d.Recv == nil {
+					add(d.Name.Name, typeOf(d.Type))
+				} else if receiver := typeOf(d.Recv.List[0].Type); ast.IsExported(strings.TrimPrefix(receiver, "*")) {
+					add("("+receiver+")."+d.Name.Name, typeOf(d.Type))
+				}
+			case *ast.GenDecl:
+				for _, spec := range d.Specs {
+					declared(spec, d.Tok.String(), add)
+				}
+			}
+		}
+	}
+	return names
+}
+
+func declared(spec ast.Spec, keyword string, add func(name, kind string)) {
+	switch spec := spec.(type) {
+	case *ast.ValueSpec:
+		for _, name := range spec.Names {
+			add(name.Name, keyword)
+		}
+	case *ast.TypeSpec:
+		record, ok := spec.Type.(*ast.StructType)
+		if !ok { // an interface too, as one more method would break those who implement it
+			add(spec.Name.Name, typeOf(spec.Type))
+			return
+		}
+		add(spec.Name.Name, "struct")
+		for _, field := range record.Fields.List {
+			if field.Names == nil {
+				add(spec.Name.Name, "embeds "+typeOf(field.Type))
+			}
+			for _, name := range field.Names {
+				add(spec.Name.Name+"."+name.Name, typeOf(field.Type))
+			}
+		}
+	}
+}
+
+// typeOf writes a type without the names of parameters, which callers never see.
+func typeOf(e ast.Expr) string {
+	ast.Inspect(e, func(n ast.Node) bool {
+		if f, ok := n.(*ast.FuncType); ok {
+			for _, list := range []*ast.FieldList{f.Params, f.Results} {
+				if list == nil {
+					continue
+				}
+				var bare []*ast.Field
+				for _, field := range list.List {
+					bare = append(bare, slices.Repeat([]*ast.Field{{Type: field.Type}}, max(1, len(field.Names)))...)
+				}
+				list.List = bare
+			}
+		}
+		return true
+	})
+	return types.ExprString(e)
+}
+
+var (
+	helpFlag    = regexp.MustCompile(`(?m)^ +(?:(-\w), )?(--[\w-]+)(?: word .*?: ([a-z, ]+\w)(?: \(|$))?`)
+	helpCommand = regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`)
+)
+
+func commandLine(s *site, program string, command ...string) []string {
+	name := strings.Join(append([]string{"command", program}, command...), " ")
+	lines := []string{name}
+	help, _, _ := strings.Cut(s.start(program, append(command, "--help")...).expect(0).stdout.String(), "Global Flags:")
+	for _, m := range helpFlag.FindAllStringSubmatch(help, -1) {
+		if lines = append(lines, name+" "+m[2]); m[1] != "" {
+			lines = append(lines, name+" "+m[1])
+		}
+		for word := range strings.FieldsSeq(strings.ReplaceAll(m[3], ",", "")) {
+			lines = append(lines, name+" "+m[2]+" "+word)
+		}
+	}
+	if len(command) == 0 {
+		for _, m := range helpCommand.FindAllStringSubmatch(help, -1) {
+			lines = append(lines, commandLine(s, program, m[1])...)
+		}
+	}
+	return lines
+}
+
+func specKeys(s *site) (lines []string) {
+	for _, l := range query[[]struct {
+		Kind, Name string
+		Params     []map[string]any
+	}](s, "list") {
+		for _, p := range l.Params {
+			lines = append(lines, fmt.Sprint(l.Kind, " ", l.Name, " ", p["name"], " default ", p["default"]))
+		}
+	}
+	var schema any
+	decode(s.t, s.start("coordinator", "schema").expect(0), &schema)
+	for _, path := range paths("", schema) {
+		if strings.Contains(path, ".then.") || strings.Contains(path, ".if.") || !strings.HasSuffix(path, ".description") {
+			continue
+		}
+		path = regexp.MustCompile(`\.(properties|allOf|anyOf|items|definitions|description)\b|\[\]`).ReplaceAllString(path, "")
+		lines = append(lines, "spec "+path[1:])
+	}
+	return lines
+}
+
+// paths lists where the leaves of a JSON value are.
+func paths(at string, v any) (found []string) {
+	switch v := v.(type) {
+	case map[string]any:
+		for _, key := range slices.Sorted(maps.Keys(v)) {
+			found = append(found, paths(at+"."+key, v[key])...)
+		}
+	case []any:
+		found = []string{at + "[]"}
+		for _, item := range v {
+			found = append(found, paths(at+"[]", item)...)
+		}
+	default:
+		found = []string{at}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(found)))
+}
+
+// outputFields reads a running sweep with a failure, so that every list has an entry.
+func outputFields(s *site) (lines []string) {
+	s.write("sweep.yaml", "problem: {type: cocoercive, dim: [3, 4]}\nbudget: 10\nmethods:\n"+
+		"  - {solver: sgda, grid: {B: 1, eta: [0.1, 0.2]}}\n  - {solver: lab, grid: {panic: 0}}\n  - {label: waits, command: [true]}\n")
+	s.serve()
+	s.join()
+	s.awaitStatus("results/sweep", "the solvers' runs", func(st status) bool { return st.OK == 32 && st.Failed == 6 })
+	for _, command := range []string{
+		"plan sweep.yaml", "status results/sweep", "best results/sweep --tolerance 1", "show results/sweep " + s.rows("results/sweep", "runs")[0]["run"], "list sgda",
+		"export results/sweep runs", "export results/sweep traces", "export results/sweep configs --tolerance 1",
+	} {
+		args := strings.Fields(command)
+		name := "output " + args[0]
+		if args[0] == "export" {
+			name += " " + args[2]
+		}
+		var v any
+		decode(s.t, s.start("lab-coordinator", append(args, "--format", "json")...).expect(0), &v)
+		for _, path := range paths("", v) {
+			lines = append(lines, name+" json "+path)
+		}
+		if args[0] != "show" && args[0] != "list" {
+			header, _, _ := strings.Cut(s.start("lab-coordinator", append(args, "--format", "csv")...).expect(0).stdout.String(), "\n")
+			for column := range strings.SplitSeq(header, ",") {
+				lines = append(lines, name+" csv "+column)
+			}
+		}
+	}
+	return lines
+}
