@@ -10,7 +10,7 @@ export function chart({ width, height, x, y, xName, yName, title, grid = true })
   const yTicks = y.ticks(Math.max(3, Math.floor(height / 55)), Math.floor((height - 60) / 14));
   const left = Math.max(52, 30 + longest(yTicks));
   const xTicks = x.ticks(Math.max(2, Math.floor((right - left) / 70)), Math.floor((right - left) / 19));
-  const slanted = (longest(xTicks) + 3) * xTicks.length > right - left;
+  const slanted = (longest(xTicks) + 7) * xTicks.length > right - left;
   const bottom = height - (slanted ? 32 + longest(xTicks) * 0.7 : 42);
   const px = (value) => left + x.at(value) * (right - left);
   const py = (value) => bottom - y.at(value) * (bottom - top);

@@ -39,10 +39,7 @@ export function convergence(report, details, width) {
     c.node.append(svg("g", ink(d),
       svg("path", { class: "band", d: path([...trace(d, 2), ...trace(d, 3).reverse()]) }),
       svg("path", { d: path(trace(d, 1)) }), dot(endX, endY, 3.5),
-      boundOf(d) && svg("g", { class: "bound" },
-        svg("path", { class: "dashed", d: `M${endX - 44} ${py(d.bound)}H${endX}` }),
-        svg("path", { class: "solid", d: `M${endX - 5} ${py(d.bound) - 4}h10l-5 9z` }),
-        svg("text", { x: endX - 50, y: py(d.bound) + 4, "text-anchor": "end" }, "guarantee"))));
+      boundOf(d) && svg("path", { class: "solid bound", d: `M${c.right + 1} ${py(d.bound)}l11 -6v12z` })));
   }
   onHover(c, (at) => {
     const closest = (points, to) => nearest(points, (p) => Math.abs(c.px(p[0]) - to));
@@ -60,10 +57,10 @@ export function convergence(report, details, width) {
   const seeds = [...new Set(all.map((d) => d.curveSeeds))].join(" or ");
   return [
     html("div", { class: "options" }, loggable(steps) && option("logSteps", `log ${metric.step}`),
-      loggable(means) && option("logValues", `log ${metric.name}`), bounded && option("bounds", "guarantee")),
+      loggable(means) && option("logValues", `log ${metric.name}`), bounded && option("bounds", "◀ guarantee")),
     c.node, legend("curve", all),
     quiet(`Each line is a winner’s mean over ${seeds} seeds, and its band is their whole range.`,
-      bounded && " ▼ is the method’s guaranteed bound on the root mean square of the final residual.",
+      bounded && " ◀ at the right marks a method’s guaranteed bound on the root mean square of the final residual.",
       y.log && means.includes(0) && " Zero is drawn on the lower edge."),
   ];
 }

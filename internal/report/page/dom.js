@@ -15,6 +15,8 @@ export const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 export const byId = (id) => document.getElementById(id);
 export const quiet = (...children) => html("p", { class: "quiet" }, children);
+// prose sets what a sentence has between backquotes as code.
+export const prose = (text) => text.split("`").map((part, i) => (i % 2 ? html("code", {}, part) : part));
 
 // view is the reader's choices, which outlive each redrawing. The page sets redraw.
 export const view = {

@@ -1,5 +1,5 @@
 import { convergence, scaling } from "./curves.js";
-import { byId, count, counted, hideTip, html, present, quiet, view } from "./dom.js";
+import { byId, count, counted, hideTip, html, present, prose, quiet, view } from "./dom.js";
 import { landscapes } from "./heat.js";
 import { configurations, failureList, leaderboard, provenance } from "./tables.js";
 
@@ -72,8 +72,7 @@ export function show(report) {
     ["diverged", "infeasible", "failed"].map((outcome) => tally[outcome] > 0 && `${count(tally[outcome])} ${outcome}`),
     `${metric.maximize ? "higher" : "lower"} ${metric.name} is better`,
   ]).join(" · ");
-  replace(byId("notices"), (report.notices || []).map((notice) =>
-    html("p", { class: "notice" }, notice.split("`").map((part, i) => (i % 2 ? html("code", {}, part) : part)))));
+  replace(byId("notices"), (report.notices || []).map((notice) => html("p", { class: "notice" }, prose(notice))));
   view.redraw();
 }
 

@@ -1,4 +1,4 @@
-import { button, count, counted, figure, html, interval, quiet, swatch, view } from "./dom.js";
+import { button, count, counted, figure, html, interval, prose, quiet, swatch, view } from "./dom.js";
 
 // A column has a name, a cell for each row, and perhaps a class, a key and a value to sort by.
 export function table(key, columns, rows, heading = (column) => column.name) {
@@ -21,7 +21,7 @@ export function leaderboard(report, { board, verdict }) {
   const [first, ...rest] = verdict || [];
   return [
     first && html("p", { class: "verdict" }, first),
-    rest.map((sentence) => html("p", {}, sentence)),
+    rest.map((sentence) => html("p", {}, prose(sentence))),
     table("board", [
       { name: "method", class: "method", cell: (r) => [swatch(r), r.label] },
       { name: `mean ${report.metric.name}`, class: "number strong", cell: (r) => figure(r.mean[0]) },
@@ -82,7 +82,7 @@ export function configurations(report, details) {
     table("configs", columns, rows.slice(0, view.rows), (c) => button(`sort-${c.key}`, null, () => sortBy(c.key), c.name)),
     html("p", { class: "quiet options" }, `${count(Math.min(view.rows, rows.length))} of ${counted(rows.length, "row")}, over the tuning seeds.`,
       rows.length > view.rows && button("more", null, () => (view.rows *= 4), "Show more")),
-    details.map((d) => d.notes && quiet(html("b", {}, d.label), ": ", d.notes.join(" "))),
+    details.map((d) => d.notes && quiet(html("b", {}, d.label), ": ", prose(d.notes.join(" ")))),
   ];
 }
 
