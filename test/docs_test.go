@@ -1,0 +1,124 @@
+package test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func manual() map[string]string {
+	pages := map[string]string{}
+	for _, path := range append(sure(filepath.Glob("../docs/*.md")), "../README.md") {
+		pages[path] = string(sure(os.ReadFile(path)))
+	}
+	return pages
+}
+
+var (
+	codeBlock = regexp.MustCompile("(?s)```(\\w+)\n(.*?)```")
+	link      = regexp.MustCompile(`(?:\]\(|src=")([^)"#:]*)(?:#([^)]*))?[)"]`)
+	heading   = regexp.MustCompile(`(?m)^#+ (.*)`)
+	// A command with one of these waits for other machines or opens a fixed port.
+	networked = regexp.MustCompile(`--(listen|nats|join|http|metrics)\b`)
+)
+
+// trainScript stands for the user's program in the manual's specs.
+const trainScript = `import json, sys
+print(json.dumps({"epoch": 1, "loss": abs(float(sys.argv[sys.argv.index("--lr") + 1]) - 0.2)}))
+`
+
+func TestTheManualsSpecsAndCommandsRun(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it runs the first experiment several times")
+	}
+	t.Parallel()
+	ran := 0
+	for path, page := range manual() {
+		s := newSite(t).with("PATH=" + bin + string(os.PathListSeparator) + os.Getenv("PATH"))
+		if err := os.Symlink(sure(filepath.Abs("../examples")), s.path("examples")); err != nil {
+			t.Fatal(err)
+		}
+		s.write("train.py", trainScript)
+		s.write("lib/model.py", "")
+		s.write("sweep.yaml", s.must("init", "refine"))
+		for _, block := range codeBlock.FindAllStringSubmatch(page, -1) {
+			if block[1] == "yaml" {
+				s.write("shown.yaml", block[2])
+				s.must(runOrPlan(block[2]), "shown.yaml")
+				ran++
+			}
+			for line := range strings.Lines(block[2]) {
+				line, _, _ = strings.Cut(strings.Replace(line, "go run ./cmd/", "", 1), "  #")
+				words := strings.Fields(line)
+				if block[1] != "sh" || len(words) < 2 || words[0] != "coordinator" && words[0] != "worker" {
+					continue
+				}
+				t.Log(path, line)
+				switch {
+				case networked.MatchString(line):
+					line = strings.TrimSpace(line) + " --help" // which still refuses a wrong flag
+				case strings.Contains(" status best export show report verify ", " "+words[1]+" "):
+					s.must("run", words[2])
+				}
+				s.start("sh", "-c", line).expect(0)
+				ran++
+			}
+		}
+	}
+	if ran < 20 {
+		t.Errorf("only %d specs and commands were found", ran)
+	}
+}
+
+func runOrPlan(spec string) string {
+	if _, err := exec.LookPath("python3"); err != nil && strings.Contains(spec, "python3") {
+		return "plan"
+	}
+	return "run"
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	pages := manual()
+	for path, page := range pages {
+		for _, m := range link.FindAllStringSubmatch(codeBlock.ReplaceAllString(page, ""), -1) {
+			target := path
+			if m[1] != "" {
+				target = filepath.Join(filepath.Dir(path), m[1])
+			}
+			found := m[2] == ""
+			for _, h := range heading.FindAllStringSubmatch(pages[target], -1) {
+				found = found || strings.ReplaceAll(strings.ToLower(h[1]), " ", "-") == m[2]
+			}
+			if !exists(target) || !found {
+				t.Errorf("%s links to %s#%s", path, m[1], m[2])
+			}
+		}
+	}
+}
+
+// The paper's experiments have tests of their own, and scaling takes a minute.
+func TestEveryExampleRunsFromAnEmptyFolder(t *testing.T) {
+	t.Parallel()
+	for _, path := range sure(filepath.Glob("../examples/*.yaml")) {
+		name, s := strings.TrimSuffix(filepath.Base(path), ".yaml"), newSite(t)
+		spec := s.must("init", name)
+		s.write("sweep.yaml", spec)
+		if testing.Short() || runOrPlan(spec) == "plan" || name == "cocoercive" || name == "huber" || name == "scaling" {
+			s.must("plan", "sweep.yaml")
+		} else if winners := query[[]winner](s, "run", "sweep.yaml"); winners[0].Mean == nil {
+			t.Errorf("%s has no winner: %+v", name, winners)
+		}
+	}
+}
+
+func TestAClosedPipeEndsAnExportQuietly(t *testing.T) {
+	t.Parallel()
+	s := newSite(t).with("PATH=" + bin + string(os.PathListSeparator) + os.Getenv("PATH"))
+	s.write("sweep.yaml", staged)
+	s.must("run", "sweep.yaml", "--no-report")
+	p := s.start("sh", "-c", `{ coordinator export sweep.yaml traces; echo "status $?" >&2; } | head -1`).expect(0)
+	mustEqual(t, p.stdout.String()+p.stderr.String(), "run,method,seed,calls,residual\nstatus 141\n")
+}
