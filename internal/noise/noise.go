@@ -78,26 +78,49 @@ func Stride(dim int) int {
 	return (dim + Group - 1) / Group * Group
 }
 
+// pairs is the number of Box–Muller pairs in a group.
+const pairs = Group / 2
+
 // fillPortable defines the stream. For each group, every lane gives one word
 // for two radii and then one for two angles.
+//
+// Each stage is a short loop over several groups, since a processor overlaps
+// short iterations better than long ones.
 func (s *Stream) fillPortable(dst []float32) {
-	for ; len(dst) > 0; dst = dst[Group:] {
-		var radii, angles [Group / 2]uint32
+	const piece = 8
+	var radii, angles [piece * pairs]uint32
+	var lengths [piece * pairs]float32
+	for len(dst) > 0 {
+		n := min(len(dst)/2, len(radii))
 		for lane := range lanes {
-			r, a := s.next(lane), s.next(lane)
-			radii[2*lane], radii[2*lane+1] = uint32(r), uint32(r>>32)
-			angles[2*lane], angles[2*lane+1] = uint32(a), uint32(a>>32)
+			s.words(lane, radii[:n], angles[:n])
 		}
-		transform((*[Group]float32)(dst), &radii, &angles)
+		toLengths(lengths[:n], radii[:n])
+		for i := 0; i < n; i, dst = i+pairs, dst[Group:] {
+			rotate((*[Group]float32)(dst), (*[pairs]float32)(lengths[i:]), (*[pairs]uint32)(angles[i:]))
+		}
 	}
 }
 
-func (s *Stream) next(lane int) uint64 {
+// words writes one lane's share of whole groups.
+func (s *Stream) words(lane int, radii, angles []uint32) {
 	a, b, c, d := s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane]
+	angles = angles[:len(radii)]
+	for i := 2 * lane; i+1 < len(radii); i += pairs {
+		var w uint64
+		w, a, b, c, d = xoshiro(a, b, c, d)
+		radii[i], radii[i+1] = uint32(w), uint32(w>>32)
+		w, a, b, c, d = xoshiro(a, b, c, d)
+		angles[i], angles[i+1] = uint32(w), uint32(w>>32)
+	}
+	s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane] = a, b, c, d
+}
+
+// xoshiro returns a word and the next state.
+func xoshiro(a, b, c, d uint64) (word, _, _, _, _ uint64) {
 	c ^= a
 	e := d ^ b
-	s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane] = a^e, b^c, c^b<<17, bits.RotateLeft64(e, 45)
-	return bits.RotateLeft64(a+d, 23) + a
+	return bits.RotateLeft64(a+d, 23) + a, a ^ e, b ^ c, c ^ b<<17, bits.RotateLeft64(e, 45)
 }
 
 // Chebyshev interpolants of sin(tπ/2) and cos(tπ/2) on [−1, 1], good to 1e-7.
@@ -106,28 +129,37 @@ const (
 	cos0, cos2, cos4, cos6, cos8 = 0.99999995, -1.2336982, 0.25365067, -0.020810515, 0.0008581345
 )
 
-// transform is Box–Muller on sixteen pairs. Each product is converted so that
-// no compiler fuses it with the sum that follows.
-func transform(dst *[Group]float32, radii, angles *[Group / 2]uint32) {
+// toLengths is the first half of Box–Muller, and overwrites radii. Here and in
+// rotate, each product is converted so that no compiler fuses it with the sum
+// that follows.
+func toLengths(dst []float32, radii []uint32) {
 	const rootHalf = 0x3f3504f3 // the bits of √½
-	var length [Group / 2]float32
+	dst = dst[:len(radii)]
 	for i, r := range radii {
 		// The uniform number is u = m·2^(e−31), with m in [√½, √2).
 		u := math.Float32bits(float32(int32(r>>1)) + 0.5)
 		e := int32(u-rootHalf) >> 23
 		m := math.Float32frombits(u - uint32(e)<<23)
-		q := (m - 1) / (m + 1)
-		qq := q * q
-		twiceLog := float32(q * (4 + float32(qq*(4./3+float32(qq*(4./5+float32(qq*(4./7))))))))
-		length[i] = float32(math.Sqrt(float64(float32(float32(31-e)*(2*math.Ln2)) - twiceLog)))
+		dst[i], radii[i] = (m-1)/(m+1), uint32(31-e)
 	}
+	for i, q := range dst {
+		qq := q * q
+		dst[i] = q * (4 + float32(qq*(4./3+float32(qq*(4./5+float32(qq*(4./7)))))))
+	}
+	for i, twiceLog := range dst {
+		dst[i] = float32(math.Sqrt(float64(float32(float32(int32(radii[i]))*(2*math.Ln2)) - twiceLog)))
+	}
+}
+
+// rotate is the second half of Box–Muller, on one group.
+func rotate(dst *[Group]float32, lengths *[pairs]float32, angles *[pairs]uint32) {
 	for i, a := range angles {
 		// The angle is t·π/2 with t in [−1, 1]; the lowest bit picks the half circle.
 		t := float32(int32(a)) * 0x1p-31
 		tt := t * t
 		sin := t * (sin1 + float32(tt*(sin3+float32(tt*(sin5+float32(tt*(sin7+float32(tt*sin9))))))))
 		cos := cos0 + float32(tt*(cos2+float32(tt*(cos4+float32(tt*(cos6+float32(tt*cos8)))))))
-		r := math.Float32frombits(math.Float32bits(length[i]) ^ a<<31)
-		dst[i], dst[Group/2+i] = r*sin, r*cos
+		r := math.Float32frombits(math.Float32bits(lengths[i]) ^ a<<31)
+		dst[i], dst[pairs+i] = r*sin, r*cos
 	}
 }

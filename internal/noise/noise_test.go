@@ -37,9 +37,10 @@ func TestEveryPathMatchesPortable(t *testing.T) {
 }
 
 func TestLanesAreXoshiro(t *testing.T) {
-	s := Stream{state: [4][lanes]uint64{{1}, {2}, {3}, {4}}}
+	var a, b, c, d uint64 = 1, 2, 3, 4
 	for _, want := range []uint64{41943041, 58720359, 3588806011781223, 3591011842654386} {
-		if got := s.next(0); got != want {
+		var got uint64
+		if got, a, b, c, d = xoshiro(a, b, c, d); got != want {
 			t.Fatalf("got %d, want %d", got, want)
 		}
 	}
@@ -49,7 +50,9 @@ func TestTransformIsBoxMuller(t *testing.T) {
 	words := [Group / 2]uint32{0, 1, 2, 1000, 1 << 20, 1 << 29, 1 << 30, 0x5a827999, 1<<31 - 1, 1 << 31, 0xb504f333, 0xb504f400, 3 << 30, 0xf0000001, 0xffffff00, 1<<32 - 1}
 	for _, angle := range words {
 		var got [Group]float32
-		transform(&got, &words, (*[Group / 2]uint32)(slices.Repeat([]uint32{angle}, Group/2)))
+		var lengths [pairs]float32
+		toLengths(lengths[:], slices.Clone(words[:]))
+		rotate(&got, &lengths, (*[Group / 2]uint32)(slices.Repeat([]uint32{angle}, Group/2)))
 		for i, word := range words {
 			r := math.Sqrt(-2*math.Log(float64(float32(word>>1)+0.5)/(1<<31))) * (1 - 2*float64(angle&1))
 			sin, cos := math.Sincos(float64(int32(angle)) / (1 << 32) * math.Pi)

@@ -19,14 +19,38 @@ func (h *Huber) Step(s *Step) { native.stepHuber(s, h) }
 
 func (k *kernels) stepHuber(s *Step, h *Huber) {
 	half := len(s.Dst) / 2
-	slope, coupling, limit := h.Slope, h.Coupling, h.Limit
 	from := k.covered(half)
 	if from > 0 {
-		s.call(&k.huber, nil, from, half, slope, coupling, limit)
+		s.call(&k.huber, nil, from, half, h.Slope, h.Coupling, h.Limit)
 	}
-	if from == half {
-		return
+	switch {
+	case from == half:
+	case s.form() == plain:
+		h.stepPlain(s, from)
+	default:
+		h.stepInChunks(s, from)
 	}
+}
+
+// stepPlain is the commonest form in one loop, for the pairs that start at from.
+func (h *Huber) stepPlain(s *Step, from int) {
+	half := len(s.Dst) / 2
+	us := s.At[from:half]
+	n, upper := len(us), half+from
+	vs, dstU, dstV := s.At[upper:][:n], s.Dst[from:][:n], s.Dst[upper:][:n]
+	baseU, baseV, zU, zV := s.Base[from:][:n], s.Base[upper:][:n], s.Z[from:][:n], s.Z[upper:][:n]
+	slope, coupling, limit, down, scale := h.Slope, h.Coupling, h.Limit, -s.Eta, s.Scale
+	for i, u := range us {
+		v := vs[i]
+		fu, fv := math.FMA(coupling, v, slope*clip(u, limit)), math.FMA(-coupling, u, slope*clip(v, limit))
+		dstU[i] = math.FMA(down, math.FMA(scale, float64(zU[i]), fu), baseU[i])
+		dstV[i] = math.FMA(down, math.FMA(scale, float64(zV[i]), fv), baseV[i])
+	}
+}
+
+func (h *Huber) stepInChunks(s *Step, from int) {
+	half := len(s.Dst) / 2
+	slope, coupling, limit := h.Slope, h.Coupling, h.Limit
 	var fu, fv [chunk]float64
 	for ; from < half; from += chunk {
 		n := min(chunk, half-from)
@@ -67,6 +91,10 @@ func (k *kernels) stepCyclic(s *Step, c *Cyclic) {
 	if from == d {
 		return
 	}
+	if s.form() == plain {
+		c.stepPlain(s, from, before)
+		return
+	}
 	var f [chunk]float64
 	for ; from < d; from += chunk {
 		n := min(chunk, d-from)
@@ -75,5 +103,17 @@ func (k *kernels) stepCyclic(s *Step, c *Cyclic) {
 			f[i], before = x-before-offset[i], x
 		}
 		s.finish(from, f[:n])
+	}
+}
+
+// stepPlain is the commonest form in one loop, for the coordinates that start at from.
+func (c *Cyclic) stepPlain(s *Step, from int, before float64) {
+	dst := s.Dst[from:]
+	n := len(dst)
+	at, base, z, offset := s.At[from:][:n], s.Base[from:][:n], s.Z[from:][:n], c.Offset[from:][:n]
+	down, scale := -s.Eta, s.Scale
+	for i, x := range at {
+		dst[i] = math.FMA(down, math.FMA(scale, float64(z[i]), x-before-offset[i]), base[i])
+		before = x
 	}
 }
