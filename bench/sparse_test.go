@@ -31,6 +31,22 @@ func scattered(entries int) *algo.Matrix {
 	return m
 }
 
+// banded is like scattered, with each row's entries side by side, so that no
+// entry misses the cache.
+func banded(entries int) *algo.Matrix {
+	m := scattered(entries)
+	for i := range m.Rows {
+		from, to := m.RowStart[i], m.RowStart[i+1]
+		first := min(max(i-5, 0), m.Cols-(to-from))
+		diagonal := from + slices.Index(m.Columns[from:to], int32(i))
+		m.Values[diagonal], m.Values[from+i-first] = m.Values[from+i-first], m.Values[diagonal]
+		for k := range to - from {
+			m.Columns[from+k] = int32(first + k)
+		}
+	}
+	return m
+}
+
 // BenchmarkSparse reports processor time and memory for each entry, at a million entries
 // and at ten million. A run is 10 calls, with its trace.
 func BenchmarkSparse(b *testing.B) {
@@ -38,6 +54,7 @@ func BenchmarkSparse(b *testing.B) {
 		m := scattered(entries)
 		benchmarkData(b, fmt.Sprintf("affine/%d", entries), "affine", m)
 		benchmarkData(b, fmt.Sprintf("least-squares/%d", entries), "least-squares", m)
+		benchmarkData(b, fmt.Sprintf("banded/%d", entries), "affine", banded(entries))
 	}
 }
 
