@@ -34,6 +34,7 @@ func TestRacingExperimentOne(t *testing.T) {
 		return "    stages:\n    - race: true\n  " + strings.ReplaceAll(grid, "\n      ", "\n        ")
 	}))
 	raced, some := query[[]winner](s, "run", "raced.yaml"), query[status](s, "status", "raced.yaml").Total
+	mustMention(t, s.read("results/cocoercive/report.html"), "dropped after 2 seeds", "The race dropped")
 	winners, all := query[[]winner](s, "run", "full.yaml"), query[status](s, "status", "full.yaml").Total
 	if t.Logf("%d of %d runs", some, all); all != 6990 || 4*some > all {
 		t.Error("the race is to take a quarter of the runs at most")
