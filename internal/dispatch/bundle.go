@@ -55,7 +55,7 @@ func (d *Dispatcher) Offers(now time.Time, room int) []*wire.Bundle {
 			// Each bundle takes a share of what is left, so they shrink toward the end.
 			b := d.cut(t, max(shortest, unsent/float64(3*slots)), room)
 			b.since, unsent = now, max(0, unsent-b.expect.Seconds())
-			offers = append(offers, d.describe(b))
+			offers = append(offers, d.message(b))
 			d.advance(t)
 		}
 	}
@@ -66,17 +66,17 @@ func (d *Dispatcher) Offers(now time.Time, room int) []*wire.Bundle {
 // timed, or else the one with the longest job.
 func (l *lane) mostUrgent() *track {
 	var urgent *track
-	longest := -1.0
+	most := -1.0
 	for _, t := range l.tracks {
 		j := t.head()
 		if j == nil {
 			continue
 		}
-		if j.troubled() || t.rate() == 0 && t.probes == 0 {
+		if j.troubled() || t.rate() == 0 && t.bundles == 0 {
 			return t
 		}
-		if seconds := j.weight * t.rate(); seconds > longest {
-			urgent, longest = t, seconds
+		if seconds := j.weight * t.rate(); seconds > most {
+			urgent, most = t, seconds
 		}
 	}
 	return urgent
@@ -88,7 +88,7 @@ func (d *Dispatcher) cut(t *track, limit float64, room int) *bundle {
 	b := &bundle{ticket: fmt.Sprint(d.Epoch, "-", d.tickets), lane: t.lane}
 	d.bundles[b.ticket] = b
 	t.lane.queued++
-	t.probes++
+	t.bundles++
 
 	most := mostRuns
 	if !t.guessed {
@@ -128,7 +128,7 @@ func bytesOf(params task.Params) int {
 	return n
 }
 
-func (d *Dispatcher) describe(b *bundle) *wire.Bundle {
+func (d *Dispatcher) message(b *bundle) *wire.Bundle {
 	runs := make([]wire.Run, len(b.jobs))
 	for i, j := range b.jobs {
 		runs[i] = wire.Run{Params: j.Params, Seed: j.Seed}

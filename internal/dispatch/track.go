@@ -13,6 +13,7 @@ import (
 // A track feeds the runs of one search to the workers, a window at a time.
 type track struct {
 	search *grid.Search
+	setup  task.ID
 	lane   *lane
 
 	nextRound  func() (*grid.Round, bool)
@@ -25,8 +26,11 @@ type track struct {
 	weight      float64 // of those that are
 	outstanding int     // jobs of the round that are not yet stored
 
+	bundles  int // cut so far
+	failures int
+
 	pace
-	record
+	probation
 }
 
 // pace relates the weights of a track's jobs to the time that they really take.
@@ -63,7 +67,7 @@ func (t *track) unsent() float64 {
 }
 
 func newTrack(s *grid.Search, l *lane) *track {
-	t := &track{search: s, lane: l}
+	t := &track{search: s, setup: s.Setup.ID(), lane: l}
 	t.nextRound, t.stopRounds = iter.Pull(s.Rounds())
 	return t
 }
@@ -98,8 +102,10 @@ func (d *Dispatcher) read(t *track, n int) {
 	for ; t.unread > 0 && len(fresh) < n; t.unread-- {
 		id, run := t.round.Run(t.round.Len() - t.unread)
 		if j := d.jobs[id]; j != nil {
-			j.tracks = append(j.tracks, t)
-			t.outstanding++
+			if !slices.Contains(j.tracks, t) { // a round may name a run twice
+				j.tracks = append(j.tracks, t)
+				t.outstanding++
+			}
 			continue
 		}
 		if score, stored := d.results.Score(id); stored {
