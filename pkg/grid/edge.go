@@ -12,9 +12,7 @@ func (s *Search) Edges(c Config) []string {
 		low, high := s.extent(p.Name)
 		d := s.Method.domain(p.Name)
 		for _, stage := range s.Method.Stages {
-			if limits, ok := stage.Within[p.Name]; ok {
-				d.Min, d.Max = max(d.Min, limits.From), min(d.Max, limits.To)
-			}
+			d = d.within(&stage)
 		}
 		if isNumber && low < high && (v == low && v > d.Min || v == high && v < d.Max) {
 			edges = append(edges, p.Name)

@@ -25,34 +25,50 @@ type dimension struct {
 }
 
 // spaceAround searches each of the leader's numbers that has taken more than
-// one value so far, or that the stage gives limits for.
+// one value so far, or that the stage gives limits for. The space has no
+// dimensions if the leader cannot be brought within those limits.
 func (s *Search) spaceAround(leader task.Params, stage *Stage) space {
 	sp := space{leader: leader}
 	for at, p := range leader {
-		d := dimension{Domain: s.Method.domain(p.Name), at: at}
-		low, high := s.extent(p.Name)
-		if limits, ok := stage.Within[p.Name]; ok {
-			d.Min, d.Max = max(d.Min, limits.From), min(d.Max, limits.To)
-			if low == high {
-				low, high = d.Min, d.Max
-			}
-		}
-		if _, isNumber := p.Value.(float64); !isNumber || !(low < high) || d.Min > d.Max {
+		v, isNumber := p.Value.(float64)
+		if !isNumber {
 			continue
+		}
+		d := dimension{Domain: s.Method.domain(p.Name).within(stage), at: at}
+		low, high := s.extent(p.Name)
+		least := low
+		_, limited := stage.Within[p.Name]
+		if limited && low == high {
+			if low, high = d.Min, d.Max; low == high {
+				low, high = min(low, v), max(high, v)
+			}
 		}
 		if d.Whole && d.Min == 0 {
 			d.offset = 1
 		}
-		least, _ := s.extent(p.Name)
 		d.log, d.unit = min(low, least)+d.offset > 0 && d.Min >= 0, 1
 		if d.unit = d.coordinate(high)/4 - d.coordinate(low)/4; d.log {
 			d.unit = min(d.unit, 2.5) // a factor of 12
 		}
-		if d.unit > 0 {
+		switch {
+		case d.Min <= d.Max && d.unit > 0:
 			sp.dimensions = append(sp.dimensions, d)
+		case limited && (v < d.Min || v > d.Max):
+			return space{}
 		}
 	}
 	return sp
+}
+
+// within narrows d to the limits that a stage gives for it, if any.
+func (d Domain) within(stage *Stage) Domain {
+	if limits, ok := stage.Within[d.Name]; ok {
+		if d.Whole {
+			limits.From, limits.To = math.Ceil(limits.From)+0, math.Floor(limits.To) // not -0
+		}
+		d.Min, d.Max = max(d.Min, limits.From), min(d.Max, limits.To)
+	}
+	return d
 }
 
 func (d dimension) coordinate(v float64) float64 {
