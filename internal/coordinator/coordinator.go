@@ -56,10 +56,10 @@ type Status struct {
 // returns ctx's cause.
 func Run(ctx context.Context, o Options) (sweep *grid.Sweep, made int, err error) {
 	store := o.Folder.Store
-	if err := folder.SaveSpec(store, o.Spec); err != nil {
+	if err := forget(o); err != nil { // while the store still has the last spec
 		return nil, 0, folder.Explain(err)
 	}
-	if err := forget(o); err != nil {
+	if err := folder.SaveSpec(store, o.Spec); err != nil {
 		return nil, 0, folder.Explain(err)
 	}
 	sweep, before := grid.New(o.Spec, store), store.Len()
