@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"fmt"
 	"sync"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 
 // An outbox delivers one lease's results in groups, without holding up its runs.
 type outbox struct {
+	room    func() int // in one delivery
 	mu      sync.Mutex
 	results [][]byte
 	closing chan struct{}
@@ -21,7 +23,7 @@ type outbox struct {
 const linger = 250 * time.Millisecond
 
 func (w *worker) openOutbox(ctx context.Context, sweep, ticket string) *outbox {
-	o := &outbox{closing: make(chan struct{}), closed: make(chan struct{})}
+	o := &outbox{room: w.conn.Room, closing: make(chan struct{}), closed: make(chan struct{})}
 	go func() {
 		defer close(o.closed)
 		tick := time.NewTicker(linger)
@@ -34,7 +36,7 @@ func (w *worker) openOutbox(ctx context.Context, sweep, ticket string) *outbox {
 					ending = true
 				}
 			}
-			results, more := o.take(w.conn.Room())
+			results, more := o.take(o.room())
 			delivery := wire.Delivery{Worker: w.name, Ticket: ticket, Results: results, Last: ending && !more}
 			if len(results) == 0 && !delivery.Last {
 				continue
@@ -48,10 +50,21 @@ func (w *worker) openOutbox(ctx context.Context, sweep, ticket string) *outbox {
 }
 
 func (o *outbox) add(r *task.Result) {
-	data, _ := r.AppendBinary(make([]byte, 0, 64+11*len(r.Trace))) // it cannot fail
+	data := encode(r)
+	if len(data) > o.room() { // it would be sent again for ever
+		data = encode(&task.Result{
+			Run: r.Run, Outcome: task.Failed, Elapsed: r.Elapsed, Worker: r.Worker,
+			Message: fmt.Sprintf("its result of %d bytes is too large to send; raise the NATS server's max_payload", len(data)),
+		})
+	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.results = append(o.results, data)
+}
+
+func encode(r *task.Result) []byte {
+	data, _ := r.AppendBinary(make([]byte, 0, 64+11*len(r.Trace))) // it cannot fail
+	return data
 }
 
 // take returns the oldest results that fit in room bytes, and whether more are waiting.
