@@ -2,15 +2,24 @@ package answer
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
 // Find returns the run whose identity starts with name. Given a method's
 // label, it returns the first run that its winner is judged by.
 func (a Answer) Find(name string) (Record, error) {
+	var labels []string
+	for _, m := range a.Spec.Methods {
+		labels = append(labels, m.Label)
+	}
+	label := name
+	if i := slices.IndexFunc(labels, func(l string) bool { return strings.EqualFold(l, name) }); i >= 0 && !slices.Contains(labels, name) {
+		label = labels[i]
+	}
 	var found []Record
 	for _, s := range a.Best(1) {
-		if s.Search.Method.Label == name && s.Rank == 1 {
+		if s.Search.Method.Label == label && s.Rank == 1 {
 			found = append(found, Record{Search: s.Search, Config: s.Config, Seed: s.Seeds[0]})
 		}
 	}
@@ -19,7 +28,8 @@ func (a Answer) Find(name string) (Record, error) {
 	}
 	switch {
 	case len(found) == 0:
-		return Record{}, fmt.Errorf("no run's id starts with %q, and no method with a winner has that label; `coordinator export SWEEP runs` lists the ids", name)
+		return Record{}, fmt.Errorf("no run's id starts with %q, and no method with a winner has that label (the labels are %s); `coordinator export SWEEP runs` lists the ids",
+			name, strings.Join(labels, ", "))
 	case len(found) > 1:
 		return Record{}, fmt.Errorf("%q fits more than one run, such as %s and %s; give the one that you mean",
 			name, found[0].Config.ID.Seed(found[0].Seed), found[1].Config.ID.Seed(found[1].Seed))

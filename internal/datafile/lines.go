@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 	"regexp"
@@ -15,6 +16,16 @@ const endOfFile = "\x1a"
 func eachLine(r io.Reader, visit func(number int, line string) error) error {
 	lines := bufio.NewScanner(r)
 	lines.Buffer(make([]byte, headLength), maxLineLength)
+	// A long line arrives in small pieces, and searching it anew after each would take minutes.
+	searched := 0
+	lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		if !atEOF && bytes.IndexByte(data[searched:], '\n') < 0 {
+			searched = len(data)
+			return 0, nil, nil
+		}
+		searched = 0
+		return bufio.ScanLines(data, atEOF)
+	})
 	number := 1
 	for ; lines.Scan(); number++ {
 		if err := visit(number, strings.TrimSuffix(lines.Text(), endOfFile)); err != nil {

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"fmt"
 	"io"
 	"strings"
 	"unicode"
@@ -124,6 +125,8 @@ func (t *table) addRow(number int, line string) error {
 		switch {
 		case err != nil && t.Rows == 0 && t.heading.number == 0 && cell != "" && !isNumber(cell):
 			return errorAt(number, "cell %d %v, or start the line with # if it is no row of data", i+1, err)
+		case err != nil && t.Rows == 0 && t.Cols > 1 && cell != "" && !isNumber(cell) && !grouped.MatchString(cell):
+			return errorAt(number, "cell %d %v; if %s holds names or dates, save the table without that column", i+1, err, t.columnName(i))
 		case err != nil:
 			return errorAt(number, "cell %d %v", i+1, err)
 		case !t.point.decimal && strings.Contains(cell, "."):
@@ -141,6 +144,13 @@ func (t *table) addRow(number int, line string) error {
 	}
 	t.Rows++
 	return nil
+}
+
+func (t *table) columnName(i int) string {
+	if names := split(nil, t.heading.text, t.separator); len(names) == t.Cols && names[i] != "" {
+		return fmt.Sprintf("%.40q", names[i])
+	}
+	return fmt.Sprintf("column %d", i+1)
 }
 
 func (t *table) unevenRow(number int) error {

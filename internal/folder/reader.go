@@ -37,6 +37,8 @@ func Read(dir string) (*store.Store, error) {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("%s %w", dir, ErrEmpty)
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("%w; ask the folder's owner to let you read it", err)
 	case errors.Is(err, store.ErrDamaged):
 		return nil, fmt.Errorf("%w; `coordinator run` saves what is sound and recomputes the rest", err)
 	}

@@ -39,11 +39,11 @@ type Writer struct {
 // Hold takes a folder for writing, making it if need be.
 func Hold(ctx context.Context, dir string, log *slog.Logger) (*Writer, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, err
+		return nil, Explain(err)
 	}
 	lock, err := acquire(ctx, dir, log)
 	if err != nil {
-		return nil, err
+		return nil, Explain(err)
 	}
 	old := readOwner(dir)
 	if old != nil && !old.elsewhere() {
@@ -198,6 +198,9 @@ func Explain(err error) error {
 		if errors.Is(err, full) || strings.HasSuffix(err.Error(), full.Error()) {
 			return fmt.Errorf("the disk is full, so make room (%w)", err)
 		}
+	}
+	if errors.Is(err, os.ErrPermission) || errors.Is(err, syscall.EROFS) {
+		return fmt.Errorf("%w; the results folder must be writable, so work on a copy of it, or give `run` another with --out", err)
 	}
 	return err
 }

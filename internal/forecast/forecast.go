@@ -51,7 +51,11 @@ func Make(ctx context.Context, spec *grid.Spec, stored *store.Store, runner *exe
 		if round == nil {
 			continue
 		}
-		missing, each := survey(round, results, estimate, max(16, looks/int64(len(sweep.Searches))))
+		sample := max(16, looks/int64(len(sweep.Searches)))
+		missing, each := survey(round, results, estimate, sample)
+		if round.Len() > sample { // a sample can suggest more results than there are
+			missing = max(missing, round.Len()-f.Stored())
+		}
 		if each == 0 {
 			each = observed(s, stored)
 		} else {

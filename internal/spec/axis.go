@@ -44,17 +44,25 @@ func (r *reader) axisOf(n *yaml.Node, p algo.Param, isBest func(*yaml.Node) bool
 	r.checkCommas(list)
 	seen := map[any]bool{}
 	add := func(v any, source *yaml.Node) {
-		if !seen[v] {
-			seen[v] = true
-			a.Values, a.sources = append(a.Values, v), append(a.sources, source)
+		if seen[v] {
+			return
 		}
+		if seen != nil {
+			seen[v] = true
+		}
+		a.Values, a.sources = append(a.Values, v), append(a.sources, source)
 	}
 	for _, item := range list {
 		switch {
 		case isBest(item):
 			a.Best, a.bestAt = true, item
 		case item.Kind == yaml.MappingNode && catalog.Numeric(p):
-			for _, v := range r.rangeValues(item, p) {
+			values := r.rangeValues(item, p)
+			if len(list) == 1 && slices.IsSorted(values) {
+				seen = nil // repeats are neighbours, and a set of a million takes a second
+				values = slices.Compact(values)
+			}
+			for _, v := range values {
 				add(v, item)
 			}
 		default:

@@ -9,6 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/anchorsweep/anchorsweep/internal/datafile"
+	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -19,6 +20,7 @@ type dataFile struct {
 	blob       task.Blob
 	rows, cols int
 	header     []string
+	counter    int // the first column that rises by one in every row, from 1; or 0
 }
 
 // A shelf holds the files read so far, so that each is read once however often
@@ -53,7 +55,25 @@ func (r *reader) readData(n *yaml.Node, vector bool) *dataFile {
 	if !slices.Contains(r.files, named) {
 		r.files, r.blobs[named.Blob] = append(r.files, named), encoded
 	}
-	return &dataFile{blob: named.Blob, rows: m.Rows, cols: m.Cols, header: file.Header}
+	return &dataFile{blob: named.Blob, rows: m.Rows, cols: m.Cols, header: file.Header, counter: counterOf(file)}
+}
+
+func counterOf(file *datafile.File) int {
+	const leastRows = 5 // fewer may count by chance
+	m := file.Matrix
+	if file.Header == nil || m.Rows < leastRows {
+		return 0
+	}
+	for col := range m.Cols { // only a table has a header, and it is dense
+		row := 1
+		for row < m.Rows && m.Values[row*m.Cols+col] == m.Values[col]+float64(row) {
+			row++
+		}
+		if row == m.Rows {
+			return col + 1
+		}
+	}
+	return 0
 }
 
 // problemAxis is [reader.axis] for a key of a problem, which may name files or columns.
@@ -88,6 +108,11 @@ func (r *reader) checkColumns(f *family) {
 		}
 		columns, _ := all.axis(p.Name)
 		files, _ := all.axis(p.ColumnOf)
+		for _, at := range files.sources {
+			if d := f.files[at]; d.counter > 0 {
+				r.warn(at, "column %.40q of %s counts the rows, and is used as data like any other; if it is an ID, save the table without it", d.header[d.counter-1], at.Value)
+			}
+		}
 		for i, v := range columns.Values {
 			for _, at := range files.sources {
 				if _, fault := f.files[at].column(v); fault != "" {
@@ -123,7 +148,7 @@ func (d *dataFile) column(v any) (number int, fault string) {
 		return 0, fmt.Sprintf("does not name its columns; give a number from 1 to %d, or leave it out for the last (in LIBSVM, the label)", d.cols)
 	}
 	const listed = 12
-	if near := nearest(name, d.header); near != "" || len(d.header) <= listed {
+	if near := text.Nearest(name, d.header); near != "" || len(d.header) <= listed {
 		return 0, "has no such column" + advice(name, "its columns are", d.header)
 	}
 	return 0, fmt.Sprintf("has no such column (its columns are %s and %d more)", strings.Join(d.header[:listed], ", "), len(d.header)-listed)

@@ -3,13 +3,16 @@ package spec
 import (
 	"cmp"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/anchorsweep/anchorsweep/internal/program"
+	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -94,6 +97,9 @@ func (r *reader) snapshot(c *command, n *yaml.Node) {
 			named = append(named, arg)
 		}
 	}
+	if len(named) == 0 {
+		r.checkScript(c)
+	}
 	if first := c.nodes[0]; slices.Contains(named, first) {
 		if _, err := os.Stat(filepath.Join(r.dir, first.Value, "../../pyvenv.cfg")); err == nil {
 			r.fail(first, `a virtual environment works only where it is; write "{spec_dir}/%s"`, filepath.Clean(first.Value))
@@ -138,6 +144,24 @@ func (r *reader) snapshot(c *command, n *yaml.Node) {
 	}
 }
 
+var scriptName = regexp.MustCompile(`^[\pL\pN_.][\pL\pN_./-]*\.(py|sh|R|jl|js|rb|pl|lua)$`)
+
+// checkScript is for a command that names no file. It only warns, since a script may be on a worker's PATH.
+func (r *reader) checkScript(c *command) {
+	i := slices.IndexFunc(c.Args, scriptName.MatchString)
+	if i < 0 {
+		return
+	}
+	if _, err := exec.LookPath(c.Args[i]); err == nil {
+		return
+	}
+	remedy := "; paths are relative to the spec"
+	if near := text.NearestFile(filepath.Join(r.dir, c.Args[i])); near != "" {
+		remedy = "; did you mean " + filepath.Join(filepath.Dir(c.Args[i]), filepath.Base(near)) + "?"
+	}
+	r.warn(c.nodes[i], "there is no file %s%s", show(c.nodes[i]), remedy)
+}
+
 // checkPlaceholders finds those that nothing gives a value.
 func (r *reader) checkPlaceholders(m *method, budgeted bool) {
 	c, products := m.command, m.products()
@@ -153,7 +177,7 @@ func (r *reader) checkPlaceholders(m *method, budgeted bool) {
 		}
 		if _, given := m.named[use.name]; !given {
 			remedy := "; add it to the grid, or write {{" + use.name + "}} to keep the braces"
-			if near := nearest(use.name, slices.Concat(m.parameters(), builtInPlaceholders)); near != "" && c.use(near) == nil {
+			if near := text.Nearest(use.name, slices.Concat(m.parameters(), builtInPlaceholders)); near != "" && c.use(near) == nil {
 				remedy = "; did you mean {" + near + "}?"
 			}
 			r.fail(use.value, "nothing gives {%s} a value%s", use.name, remedy)

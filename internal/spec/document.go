@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"syscall"
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
@@ -26,6 +27,13 @@ func readSource(path string) (source, error) {
 	src, err := decodeFile(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		if near := text.NearestFile(path); near != "" {
+			err = fmt.Errorf("%w; did you mean %s?", err, near)
+		}
+	} else if errors.Is(err, syscall.EISDIR) {
+		err = errors.New("this is a folder; name the YAML file")
 	}
 	if err != nil {
 		return source{}, fmt.Errorf("%s: cannot read the spec: %w", path, err)

@@ -57,7 +57,7 @@ func (r *reader) withinLimits(root *yaml.Node, cases int, methods []*method, eva
 		}
 	}
 	if total > maxRuns {
-		r.fail(largest.at, "the sweep has up to %.4g runs, %.4g of them in this method, and the limit is 1e9; use coarser grids in several stages", total, most)
+		r.fail(largest.at, "the sweep has up to %.10g runs, %.10g of them in this method, and the limit is 1e9; use coarser grids in several stages", total, most)
 		return false
 	}
 	return !r.exhausted() && r.products <= maxProducts

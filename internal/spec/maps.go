@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/anchorsweep/anchorsweep/internal/text"
 )
 
 // An entry is one key of a map, with its value.
@@ -76,7 +78,7 @@ func known(entries []entry, names []string, unknown func(entry)) []entry {
 			continue
 		}
 		unknown(e)
-		if i := slices.Index(free, nearest(e.name, names)); i >= 0 {
+		if i := slices.Index(free, text.Nearest(e.name, names)); i >= 0 {
 			kept = append(kept, entry{free[i], e.key, e.value})
 			free = slices.Delete(free, i, i+1)
 		}

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/anchorsweep/anchorsweep/internal/text"
 )
 
 // maxListed is how many mistakes or warnings are worth reading.
@@ -76,51 +78,10 @@ func show(n *yaml.Node) string {
 	return strconv.Quote(n.Value)
 }
 
-// nearest returns the name that word is most likely a slip for, or "".
-func nearest(word string, names []string) string {
-	written := []rune(strings.ToLower(word))
-	found, least := "", len(written)/4+2
-	for _, name := range names {
-		meant := []rune(strings.ToLower(name))
-		if len(written) > 2*len(meant)+2 {
-			continue
-		}
-		// A distance as long as the shorter word means nothing is shared.
-		if d := distance(written, meant); d < least && d < min(len(written), len(meant)) {
-			found, least = name, d
-		}
-	}
-	return found
-}
-
-// distance counts the insertions, deletions, changes and swaps of neighbours
-// that turn a into b.
-func distance(a, b []rune) int {
-	d := make([][]int, len(a)+1)
-	for i := range d {
-		d[i] = make([]int, len(b)+1)
-		for j := range d[i] {
-			if i == 0 || j == 0 {
-				d[i][j] = i + j
-				continue
-			}
-			change := 1
-			if a[i-1] == b[j-1] {
-				change = 0
-			}
-			d[i][j] = min(d[i-1][j]+1, d[i][j-1]+1, d[i-1][j-1]+change)
-			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
-				d[i][j] = min(d[i][j], d[i-2][j-2]+1)
-			}
-		}
-	}
-	return d[len(a)][len(b)]
-}
-
 // advice ends a message about an unknown word: the nearest name if one is
 // near, or else all of them after the lead.
 func advice(word, lead string, names []string) string {
-	if near := nearest(word, names); near != "" {
+	if near := text.Nearest(word, names); near != "" {
 		return "; did you mean " + near + "?"
 	}
 	return fmt.Sprintf(" (%s %s)", lead, cmp.Or(strings.Join(names, ", "), "none"))

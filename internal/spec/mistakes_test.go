@@ -141,7 +141,7 @@ func TestLimits(t *testing.T) {
 		withGrid("seg", "{eta: "+upTo(maxAxis+1)+"}"):                                                  "5:15: the range has more than 1000000 values, which is the limit; space them further apart",
 		withGrid("seg", "{eta: {from: 1, to: 1e300, step: 1e-300}}"):                                   "5:15: the range has more than 1000000 values, which is the limit; space them further apart",
 		withGrid("seg", "{eta: [0.5, "+upTo(maxAxis)+"]}"):                                             "5:15: the list has more than 1000000 values, which is the limit; use fewer",
-		withGrid("seg", "{eta: "+upTo(2e4)+", B: "+upTo(2e4)+"}"):                                      "4:3: the sweep has up to 1.2e+09 runs, 1.2e+09 of them in this method, and the limit is 1e9; use coarser grids in several stages",
+		withGrid("seg", "{eta: "+upTo(2e4)+", B: "+upTo(2e4)+"}"):                                      "4:3: the sweep has up to 1200000010 runs, 1200000010 of them in this method, and the limit is 1e9; use coarser grids in several stages",
 		withGrid("seg", union(maxProducts+1)):                                                          "10006:3: the grids hold more than 10000 maps in all, which is the limit; give lists of values in fewer maps",
 		withStages("seg", strings.Split(strings.Repeat("keep: 1;", maxStages), ";")...):                "6:3: the method has 101 stages, and the limit is 100; merge some of them",
 		withStages("seg", "grid: {eta: 1}", "keep: 1", "keep: 1", "keep: 1", "keep: 1") + "seeds: 1e6": "10:5: the spec holds more than 5000000 values and seeds in all, which is the limit; use coarser grids in several stages",

@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
+	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
 
@@ -65,7 +66,7 @@ func interpret(s string, p algo.Param) any {
 }
 
 func valueRemedy(n *yaml.Node, p algo.Param) string {
-	if near := nearest(n.Value, p.Words); near != "" {
+	if near := text.Nearest(n.Value, p.Words); near != "" {
 		return "; did you mean " + near + "?"
 	}
 	_, fits := parseNumber(n.Value)

@@ -81,6 +81,8 @@ func (p Program) execute(ctx context.Context, args []string, command func(*app) 
 		a.console = console.New(a.stderr, *logFormat == "json", *verbose)
 		return nil
 	}
+	root.SetFlagErrorFunc(explainFlag)
+	checkBuiltIns(root)
 	c, err := root.ExecuteContextC(ctx)
 	if err != nil && a.console == nil {
 		err = badInputf("%w\nSee `%s --help`.", err, c.CommandPath())

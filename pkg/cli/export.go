@@ -30,6 +30,12 @@ func (a *app) exportCommand() *cobra.Command {
 		Example: "  coordinator export sweep.yaml runs -o runs.csv\n  coordinator export sweep.yaml traces -o traces.parquet",
 		Args:    operands,
 	}
+	c.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+		if len(args) == 1 {
+			return tables, cobra.ShellCompDirectiveNoFileComp
+		}
+		return nil, cobra.ShellCompDirectiveDefault
+	}
 	format := choiceFlag(c, c.Flags(), "format", "what to write, if not what the file's name says", formats...)
 	tolerance := toleranceFlag(c)
 	output := c.Flags().StringP("output", "o", "", "write to this `file` in place of standard output")

@@ -150,6 +150,7 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 	if err := a.printBest(answer.Answer{Sweep: sweep, Store: o.Folder.Store}, 1, *f.format); err != nil || tally.Failed == 0 {
 		return err
 	}
+	a.noteUnshipped(answer.Answer{Sweep: sweep, Store: o.Folder.Store})
 	return errReported
 }
 

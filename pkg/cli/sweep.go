@@ -42,10 +42,10 @@ func locate(sweep string) (place, error) {
 	info, err := os.Stat(sweep)
 	switch {
 	case err != nil:
-		return place{}, badInputf("%s: %w; give a results folder or its spec", sweep, errors.Unwrap(err))
+		return place{}, badInputf("%s: %w; give a results folder or its spec%s", sweep, errors.Unwrap(err), sweepsNear(sweep))
 	case info.IsDir():
 		return place{dir: sweep}, nil
-	case filepath.Base(sweep) == "store.db":
+	case filepath.Base(sweep) == "store.db", filepath.Base(sweep) == reportPath("") && holdsStore(filepath.Dir(sweep)):
 		return place{dir: filepath.Dir(sweep)}, nil
 	}
 	name, err := spec.Name(sweep)
@@ -63,7 +63,7 @@ func (a *app) read(sweep string, use func(answer.Answer, place) error) error {
 	}
 	store, err := folder.Read(at.dir)
 	if errors.Is(err, folder.ErrEmpty) {
-		return badInputf("%w; run the sweep first, or name the folder that --out was given", err)
+		return badInputf("%w; run the sweep first, or name the folder that --out was given%s", err, sweepsNear(at.dir))
 	}
 	if err != nil {
 		return err

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"context"
+	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -63,6 +65,9 @@ func (a *app) connect(join string, server *queue.Remote) (*queue.Conn, error) {
 		return server.Dial(a.console.Log)
 	case join == "":
 		return nil, badInputf("say where the work is, with --join FILE or --nats URL")
+	}
+	if info, err := os.Stat(join); err == nil && info.IsDir() {
+		return nil, badInputf("%s is a folder; --join takes the file that `coordinator run --listen` writes, such as %s", join, filepath.Join(join, "join"))
 	}
 	conn, err := queue.Join(join, a.console.Log)
 	if err != nil {

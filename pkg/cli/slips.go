@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/text"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+)
+
+// explainFlag adds to an unknown flag what was probably meant.
+func explainFlag(c *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return err
+	}
+	written := unknown.GetSpecifiedName()
+	if short := unknown.GetSpecifiedShortnames(); short != "" {
+		written, _, _ = strings.Cut(short, "=")
+	}
+	var names []string
+	c.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+	if written == "out" && strings.Contains(c.Use, "SWEEP") {
+		return fmt.Errorf("%w; give the results folder in place of the spec, as in `%s DIR`", err, c.CommandPath())
+	}
+	if near := text.Nearest(written, names); near != "" {
+		return fmt.Errorf("%w; did you mean --%s?", err, near)
+	}
+	return err
+}
+
+// checkBuiltIns makes cobra's own commands refuse an unknown word, which they would answer with help and success.
+func checkBuiltIns(root *cobra.Command) {
+	if !root.HasSubCommands() {
+		return
+	}
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, c := range root.Commands() {
+		switch c.Name() {
+		case "completion":
+			c.Args = cobra.ArbitraryArgs
+			c.RunE = func(*cobra.Command, []string) error {
+				return badInputf("name the shell, as in `%s bash`; there are bash, zsh and fish", c.CommandPath())
+			}
+		case "help":
+			c.Args = func(_ *cobra.Command, args []string) error {
+				_, _, err := root.Find(args)
+				return err
+			}
+		}
+	}
+}
+
+func holdsStore(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, "store.db"))
+	return err == nil
+}
+
+// sweepsNear names the results folders that may have been meant by dir, as the end of a message.
+func sweepsNear(dir string) string {
+	const listed = 8
+	var found []string
+	for _, parent := range []string{dir, filepath.Join(dir, defaultFolder("")), defaultFolder(""), "."} {
+		entries, _ := os.ReadDir(parent) // without them there is no guess
+		for _, e := range entries {
+			if path := filepath.Join(parent, e.Name()); len(found) < listed && !slices.Contains(found, path) && holdsStore(path) {
+				found = append(found, path)
+			}
+		}
+	}
+	if found == nil {
+		return ""
+	}
+	return " (there are results in " + strings.Join(found, ", ") + ")"
+}
+
+var quotedName = regexp.MustCompile(`['"‘]([^'"‘’]+)['"’]`)
+
+// noteUnshipped explains a command that failed over a file or Python module
+// which lies beside the spec, but not in the snapshot.
+func (a *app) noteUnshipped(ans answer.Answer) {
+	failures, _ := ans.Failures() // the failures themselves have been reported
+	noted := map[string]bool{}
+	for _, f := range failures {
+		for _, match := range quotedName.FindAllStringSubmatch(f.Message, -1) {
+			for _, name := range []string{filepath.Clean(match[1]), match[1] + ".py"} {
+				shipped := slices.ContainsFunc(ans.Spec.Files, func(file grid.File) bool {
+					return file.Path == name || strings.HasPrefix(file.Path, name+"/")
+				})
+				if shipped || noted[name] || name == "." || !filepath.IsLocal(name) {
+					continue
+				}
+				if _, err := os.Stat(filepath.Join(ans.Spec.Dir, name)); err == nil {
+					noted[name] = true
+					a.console.Log.Warn(f.Method + " runs in a snapshot that lacks " + name + "; list it in the method's files, beside the script")
+				}
+			}
+		}
+	}
+}
