@@ -22,10 +22,7 @@ var noGap = Gap{Interval: stats.Mean(nil)}
 
 // gap compares c with a leader on those of seeds that are also in others.
 func (a Answer) gap(c, leader grid.Config, seeds, others []int64) Gap {
-	common := slices.DeleteFunc(slices.Clone(seeds), func(seed int64) bool {
-		_, found := slices.BinarySearch(others, seed)
-		return !found
-	})
+	common := slices.DeleteFunc(slices.Clone(seeds), absentFrom(others))
 	values, _ := a.Values(c, common)
 	leading, _ := a.Values(leader, common)
 	interval := stats.Paired(values, leading)
@@ -81,7 +78,7 @@ func (a Answer) ties(s *grid.Search, winner grid.Config, seeds []int64) (ties in
 	}
 	leading, _ := a.Values(winner, seeds)
 	for c := range s.Configs() {
-		if c.ID != winner.ID && covers(c.Seeds, seeds) {
+		if c.ID != winner.ID && !slices.ContainsFunc(seeds, absentFrom(c.Seeds)) {
 			if values, _ := a.Values(c, seeds); stats.Paired(values, leading).Holds(0) {
 				ties++
 			}
@@ -90,12 +87,12 @@ func (a Answer) ties(s *grid.Search, winner grid.Config, seeds []int64) (ties in
 	return ties
 }
 
-// covers reports whether the ascending seeds hold all of others.
-func covers(seeds, others []int64) bool {
-	return !slices.ContainsFunc(others, func(seed int64) bool {
+// absentFrom returns a test for a seed that the ascending seeds lack.
+func absentFrom(seeds []int64) func(int64) bool {
+	return func(seed int64) bool {
 		_, found := slices.BinarySearch(seeds, seed)
 		return !found
-	})
+	}
 }
 
 // A Reach is how soon a configuration's traces first met a tolerance.
