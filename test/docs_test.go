@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -60,7 +61,7 @@ func TestTheManualsSpecsAndCommandsRun(t *testing.T) {
 				switch {
 				case networked.MatchString(line):
 					line = strings.TrimSpace(line) + " --help" // which still refuses a wrong flag
-				case strings.Contains(" status best export show report verify ", " "+words[1]+" "):
+				case slices.Contains([]string{"status", "best", "export", "show", "report", "verify"}, words[1]):
 					s.must("run", words[2])
 				}
 				s.start("sh", "-c", line).expect(0)

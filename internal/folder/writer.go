@@ -101,8 +101,12 @@ func removeSocket(path string) {
 func (w *Writer) serve() {
 	for {
 		conn, err := w.listener.Accept()
-		if err != nil {
+		if errors.Is(err, net.ErrClosed) {
 			return
+		}
+		if err != nil { // such as too many open files, which passes
+			time.Sleep(100 * time.Millisecond)
+			continue
 		}
 		w.running.Go(func() {
 			defer conn.Close()
