@@ -105,7 +105,7 @@ func TestDataOnAnExistingServerIsRestoredAndThenRemoved(t *testing.T) {
 func TestShowSavesTheSolution(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	s.write("A.csv", "2,1\n-1,2\n")
+	s.write("A.csv", "2.0,1.0\n-1.0,2.0\n")
 	s.write("b.txt", "4 3\n")
 	s.write("sweep.yaml", "problem: {type: affine, matrix: A.csv, rhs: b.txt}\nbudget: 400\nmethods: [{label: EG, solver: seg, grid: {B: 1, eta: [0.2, 50]}}]")
 	s.must("run", "sweep.yaml")
