@@ -39,16 +39,7 @@ func Bind(declared []algo.Param, values task.Params, fetch func(task.Blob) ([]by
 			bound[given.Name] = m
 		}
 	}
-	for _, p := range declared {
-		switch {
-		case bound.Has(p.Name):
-		case p.Default != nil:
-			bound[p.Name] = p.Default
-		case !p.Optional:
-			return nil, fmt.Errorf("parameter %s is missing", p.Name)
-		}
-	}
-	return bound, nil
+	return bound.WithDefaults(declared)
 }
 
 func matrix(blob task.Blob, fetch func(task.Blob) ([]byte, error)) (*algo.Matrix, error) {

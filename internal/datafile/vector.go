@@ -19,16 +19,7 @@ func AsVector(m *algo.Matrix) (*algo.Matrix, bool) {
 	if m.Rows != 1 && m.Cols != 1 {
 		return nil, false
 	}
-	v := &algo.Matrix{Rows: m.Rows * m.Cols, Cols: 1, Values: m.Values}
-	if m.RowStart != nil {
-		v.Values = make([]float64, v.Rows)
-		for i := range m.Rows {
-			for k := m.RowStart[i]; k < m.RowStart[i+1]; k++ {
-				v.Values[i+int(m.Columns[k])] = m.Values[k]
-			}
-		}
-	}
-	return v, true
+	return &algo.Matrix{Rows: m.Rows * m.Cols, Cols: 1, Values: m.Dense()}, true
 }
 
 // WriteVector writes x as a NumPy array if name ends in .npy, and otherwise as

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
 
 // banded returns the sparse matrix with three constant diagonals.
@@ -93,17 +95,10 @@ func TestClassify(t *testing.T) {
 }
 
 func verdict(m *Matrix) string {
-	switch f := m.Classify(0); {
-	case f.NotMonotone:
-		return "not"
-	case f.Cocoercive:
-		return "cocoercive"
-	case f.LooselyCocoercive:
-		return "loosely"
-	case f.Monotone:
-		return "monotone"
-	}
-	return "unknown"
+	class, _ := m.Classify(0)
+	return map[algo.Class]string{
+		algo.NotMonotone: "not", algo.Unclassified: "unknown", algo.Monotone: "monotone", algo.LooselyCocoercive: "loosely", algo.Cocoercive: "cocoercive",
+	}[class]
 }
 
 func TestSolve(t *testing.T) {

@@ -19,60 +19,73 @@ const (
 	maxFactored = 1024
 )
 
-// Classify returns L, and what can quickly be established about the monotonicity
-// of x ↦ m·x, for a square m that is not zero. It computes L unless one is given.
-func (m *Matrix) Classify(given float64) algo.Facts {
-	f := algo.Facts{L: given}
+// Classify returns what can quickly be established about x ↦ m·x, for a square m
+// that is not zero, and its L. It computes L unless one is given.
+func (m *Matrix) Classify(given float64) (class algo.Class, lipschitz float64) {
 	var norm float64
-	if given > 0 {
+	if lipschitz = given; given > 0 {
 		norm = m.normBound()
 	} else {
 		norm = m.Norm()
-		f.L = norm
+		lipschitz = norm
 	}
 	slack := float64(tolerance * norm)
 	least, skew := m.discs()
-	symmetric := skew <= slack
+	if class = algo.Monotone; least < -slack {
+		class, least = m.monotone(slack)
+	}
 	switch {
-	case least >= -slack:
-		f.Monotone = true
+	case class < algo.Monotone:
+	case skew <= slack:
+		class = algo.Cocoercive
 	case m.Rows <= maxFactored:
-		t := m.denseTranspose()
-		f.Monotone = definite(m.Rows, slack, t.symmetricPart)
-		f.NotMonotone = !f.Monotone
-	case m.hasDiagonalBelow(-slack):
-		f.NotMonotone = true
-	default:
+		class = m.cocoercive(lipschitz, loosest*norm, slack)
+	case least >= norm/loosest:
+		class = algo.LooselyCocoercive
+	}
+	return class, lipschitz
+}
+
+// monotone looks for an eigenvalue of (m + mᵀ)/2 below −slack. It also returns
+// a bound from below on them all, or −∞.
+func (m *Matrix) monotone(slack float64) (class algo.Class, least float64) {
+	least = math.Inf(-1)
+	switch {
+	case m.Rows <= maxFactored:
+		if definite(m.Rows, slack, m.denseTranspose().symmetricPart) {
+			return algo.Monotone, least
+		}
+	case !m.hasDiagonalBelow(-slack):
 		s := lanczos(m.applySymmetric, m.Rows, m.steps())
-		least = s.least - (s.greatest-s.least)*s.slack/(1-float64(2*s.slack))
-		f.Monotone, f.NotMonotone = least >= -slack, s.least < -slack
+		if least = s.least - (s.greatest-s.least)*s.slack/(1-float64(2*s.slack)); least >= -slack {
+			return algo.Monotone, least
+		}
+		if s.least >= -slack {
+			return algo.Unclassified, least
+		}
 	}
-	switch {
-	case !f.Monotone:
-	case symmetric:
-		f.Cocoercive = true
-	case m.Rows <= maxFactored:
-		f.Cocoercive, f.LooselyCocoercive = m.cocoercive(f.L, loosest*norm, slack)
-	default:
-		f.LooselyCocoercive = least >= norm/loosest
-	}
-	return f
+	return algo.NotMonotone, least
 }
 
 func (m *Matrix) symmetricPart(i, j int) float64 {
 	return float64((m.Values[i*m.Cols+j] + m.Values[j*m.Cols+i]) / 2)
 }
 
-// cocoercive reports whether ⟨mx, x⟩ ≥ ‖mx‖²/ℓ for each of two values of ℓ.
-func (m *Matrix) cocoercive(tight, loose, slack float64) (tightly, loosely bool) {
+// cocoercive classifies a monotone m by whether ⟨mx, x⟩ ≥ ‖mx‖²/ℓ for each of two values of ℓ.
+func (m *Matrix) cocoercive(tight, loose, slack float64) algo.Class {
 	t := m.denseTranspose()
 	holds := func(constant float64) bool {
 		return definite(m.Rows, slack, func(i, j int) float64 {
 			return t.symmetricPart(i, j) - vec.Dot(t.Row(i), t.Row(j))/constant
 		})
 	}
-	loosely = holds(loose)
-	return loosely && holds(tight), loosely
+	switch {
+	case !holds(loose):
+		return algo.Monotone
+	case !holds(tight):
+		return algo.LooselyCocoercive
+	}
+	return algo.Cocoercive
 }
 
 func (m *Matrix) hasDiagonalBelow(limit float64) bool {

@@ -92,14 +92,14 @@ func (r *reader) warnOfConditions(methods []*method, settings []setting) {
 	for _, s := range settings {
 		f := s.family
 		switch {
-		case !s.Monotone && !notMonotone[f]:
+		case s.Class < algo.Monotone && !notMonotone[f]:
 			notMonotone[f] = true
 			verdict := "is not known to be monotone"
-			if s.NotMonotone {
+			if s.Class == algo.NotMonotone {
 				verdict = "is not monotone"
 			}
 			r.warn(f.at, "%s %s%s, so any method may diverge on it and no guarantee applies", f.label, verdict, s.suffix)
-		case s.Monotone && !s.LooselyCocoercive && !notCocoercive[f]:
+		case s.Class == algo.Monotone && !notCocoercive[f]:
 			notCocoercive[f] = true
 			for _, m := range methods {
 				if m.solver.Forward {

@@ -15,7 +15,7 @@ func dualOHM() Solver {
 		Solve:   solveDualOHM,
 		Forward: true,
 		Check: func(s Setting, p Params) error {
-			return checkEpsilon(s, p, s.Cocoercive, "cocoercive", []string{"N", "eta"})
+			return checkEpsilon(s, p, s.Class >= Cocoercive, "cocoercive", []string{"N", "eta"})
 		},
 		Work: func(s Setting, p Params) (draws, steps float64) {
 			N := p.Float("N")
@@ -89,7 +89,7 @@ func forwardWeights(n int) schedule {
 // forwardBound is 4D²/(η²N²) + 6σ²·sum, where sum = Σ a_k/B_k. It holds for
 // cocoercive F and η ≤ 2/L.
 func forwardBound(s Setting, n int, eta, sum float64) (float64, bool) {
-	if !s.Cocoercive || !s.sized() || eta > 2/s.L {
+	if s.Class < Cocoercive || !s.sized() || eta > 2/s.L {
 		return 0, false
 	}
 	bias := 2 * s.D / (eta * float64(n))

@@ -17,7 +17,7 @@ func dualOHMResolvent() Solver {
 		Version: 1,
 		Params:  []Param{optional(paramN()), optional(paramM()), paramAlpha(), paramEpsilon()},
 		Check: func(s Setting, p Params) error {
-			if err := checkEpsilon(s, p, s.Monotone, "monotone", []string{"N", "m"}, "alpha"); err != nil {
+			if err := checkEpsilon(s, p, s.Class >= Monotone, "monotone", []string{"N", "m"}, "alpha"); err != nil {
 				return err
 			}
 			return checkAlpha(s, p)

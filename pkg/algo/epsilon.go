@@ -6,9 +6,6 @@ import (
 	"strings"
 )
 
-// sized reports whether the constants of the guarantees are all known.
-func (f Facts) sized() bool { return known(f.Sigma) && known(f.D) && known(f.L) && f.L > 0 }
-
 // checkEpsilon demands either the required parameters or, on a problem where
 // the guarantee's condition holds, epsilon alone.
 func checkEpsilon(s Setting, p Params, holds bool, condition string, required []string, others ...string) error {

@@ -26,7 +26,7 @@ func Example() {
 		},
 	}
 	rotation := &algo.Instance{
-		Facts:    algo.Facts{Dim: 2, L: 1, Sigma: 0.001, Monotone: true},
+		Facts:    algo.Facts{Dim: 2, L: 1, Sigma: 0.001, Class: algo.Monotone},
 		Operator: algo.OperatorFunc(func(dst, x []float64) { dst[0], dst[1] = x[1]-2, 1-x[0] }),
 	}
 	jobs := []algo.Job{{Solver: optimistic, Params: algo.Params{"eta": 0.3}, Budget: 500}}

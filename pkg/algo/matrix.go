@@ -13,8 +13,9 @@ type Matrix struct {
 	Columns  []int32
 }
 
-// vector returns the entries of a matrix that has one row or one column.
-func (m *Matrix) vector() []float64 {
+// Dense returns all Rows × Cols entries, row by row, however the file stored
+// them. They must not be changed.
+func (m *Matrix) Dense() []float64 {
 	if m.RowStart == nil {
 		return m.Values
 	}

@@ -1,5 +1,10 @@
 package algo
 
+import (
+	"fmt"
+	"maps"
+)
+
 // Kind is the type of a parameter's values.
 type Kind string
 
@@ -44,14 +49,40 @@ type Param struct {
 	Optional bool
 }
 
-// Params holds the values of declared parameters, with defaults filled in.
+// Params holds the values of parameters, by name.
 type Params map[string]any
+
+// WithDefaults returns p with the default of each declared parameter that it
+// lacks, leaving p as it is. It refuses a p that lacks a required one.
+func (p Params) WithDefaults(declared []Param) (Params, error) {
+	var filled Params
+	for _, d := range declared {
+		switch {
+		case p.Has(d.Name):
+		case d.Default != nil:
+			if filled == nil {
+				filled = make(Params, len(declared))
+				maps.Copy(filled, p)
+			}
+			filled[d.Name] = d.Default
+		case !d.Optional:
+			return nil, fmt.Errorf("parameter %s is missing", d.Name)
+		}
+	}
+	if filled == nil {
+		return p, nil
+	}
+	return filled, nil
+}
 
 // Has reports whether the parameter has a value.
 func (p Params) Has(name string) bool { return p[name] != nil }
 
 // Float returns a number, or 0 if the parameter is absent or a word.
 func (p Params) Float(name string) float64 {
+	if v, ok := p[name].(int); ok { // as in Params{"B": 4}
+		return float64(v)
+	}
 	v, _ := p[name].(float64)
 	return v
 }
@@ -89,5 +120,18 @@ func (p Params) Vector(name string, length int) ([]float64, error) {
 	case m.Rows*m.Cols != length:
 		return nil, refuse(name, "%s has %d numbers but the problem has dimension %d: give one number for each coordinate", name, m.Rows*m.Cols, length)
 	}
-	return m.vector(), nil
+	return m.Dense(), nil
+}
+
+// A ParamError is a refusal that one parameter is to blame for, so that the
+// message can point at its line in the spec.
+type ParamError struct {
+	Name    string
+	Message string // a whole sentence that names the parameter and the remedy
+}
+
+func (e *ParamError) Error() string { return e.Message }
+
+func refuse(name, format string, args ...any) error {
+	return &ParamError{Name: name, Message: fmt.Sprintf(format, args...)}
 }

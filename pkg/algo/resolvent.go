@@ -69,7 +69,7 @@ func withResolventPlan(plan resolventPlan, solver Solver) Solver {
 	}
 	solver.Bound = func(s Setting, p Params) (float64, bool) {
 		theory := p.Has("epsilon") || p.Word("m") == "theory"
-		if !theory || !s.Monotone || !s.sized() || alphaOf(s, p) != 1/(2*s.L) {
+		if !theory || s.Class < Monotone || !s.sized() || alphaOf(s, p) != 1/(2*s.L) {
 			return 0, false
 		}
 		B, _, err := plan(s, p, func() {})

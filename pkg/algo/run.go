@@ -30,7 +30,7 @@ var (
 // A Job is one configuration of a solver.
 type Job struct {
 	Solver  Solver
-	Params  Params
+	Params  Params // legal values; defaults may be left out
 	Budget  int
 	Timeout time.Duration // of the job's own time; 0 for none
 }
@@ -115,17 +115,19 @@ func (o *Oracle) solve(job *Job) (r Result) {
 		o.clock.pause()
 		r.Elapsed = o.clock.used
 	}()
-	if check := job.Solver.Check; check != nil {
-		if err := check(o.setting, job.Params); err != nil {
-			return Result{Err: err}
-		}
+	params, err := job.Params.WithDefaults(job.Solver.Params)
+	if err == nil && job.Solver.Check != nil {
+		err = job.Solver.Check(o.setting, params)
+	}
+	if err != nil {
+		return Result{Err: err}
 	}
 	start := o.in.Start
 	if start == nil {
 		start = o.Vector()
 	}
 	o.measure(start)
-	x, err := job.Solver.Solve(o, job.Params)
+	x, err := job.Solver.Solve(o, params)
 	if errors.Is(err, ErrDiverged) {
 		o.diverge(math.NaN())
 	}

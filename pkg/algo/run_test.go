@@ -171,3 +171,21 @@ func BenchmarkTinyRun(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(jobs)), "ns/run")
 }
+
+func TestRunFillsInDefaults(t *testing.T) {
+	in := &algo.Instance{Facts: algo.Facts{Dim: 1}, Operator: identity}
+	echo := algo.Solver{
+		Params: []algo.Param{{Name: "a", Kind: algo.Whole}, {Name: "b", Kind: algo.Real, Default: 0.5}},
+		Solve: func(_ *algo.Oracle, p algo.Params) ([]float64, error) {
+			return []float64{p.Float("a") + p.Float("b")}, nil
+		},
+	}
+	given := algo.Params{"a": 2}
+	var got []string
+	err := algo.Run(t.Context(), in, 0, []algo.Job{{Solver: echo, Params: given}, {Solver: echo}}, func(_ int, r algo.Result) {
+		got = append(got, fmt.Sprint(r.X, r.Err))
+	})
+	if want := []string{"[2.5] <nil>", "[] parameter a is missing"}; err != nil || !slices.Equal(got, want) || len(given) != 1 {
+		t.Errorf("got %q and %v, and the caller's values are now %v", got, err, given)
+	}
+}

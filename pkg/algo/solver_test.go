@@ -22,9 +22,9 @@ func blamed(err error) string {
 }
 
 func TestCheck(t *testing.T) {
-	all := algo.Facts{L: 2, D: 3, Sigma: 0.5, Monotone: true, Cocoercive: true}
+	all := algo.Facts{L: 2, D: 3, Sigma: 0.5, Class: algo.Cocoercive}
 	monotone, nothing, noD, noSigma, noL := all, all, all, all, all
-	monotone.Cocoercive, nothing.Cocoercive, nothing.Monotone = false, false, false
+	monotone.Class, nothing.Class = algo.Monotone, algo.Unclassified
 	noD.D, noSigma.Sigma, noL.L = math.NaN(), math.NaN(), math.NaN()
 	for _, c := range []struct {
 		facts  algo.Facts

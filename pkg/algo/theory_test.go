@@ -97,9 +97,9 @@ func TestBoundsHold(t *testing.T) {
 }
 
 func TestBoundValues(t *testing.T) {
-	facts := algo.Facts{L: 2, D: 3, Sigma: 0.5, Monotone: true, Cocoercive: true}
+	facts := algo.Facts{L: 2, D: 3, Sigma: 0.5, Class: algo.Cocoercive}
 	monotone, unknownD := facts, facts
-	monotone.Cocoercive, unknownD.D = false, math.NaN()
+	monotone.Class, unknownD.D = algo.LooselyCocoercive, math.NaN()
 	for _, c := range []struct {
 		facts algo.Facts
 		job   algo.Job

@@ -64,7 +64,7 @@ func (s *Search) Runs() iter.Seq2[Config, int64] {
 // Ranking returns the k best configurations, best first, and the seeds that
 // they are compared on: those of the latest stage. It holds only
 // configurations that are ok on all of those seeds, and is provisional until
-// the search is [Search.Tuned].
+// the last stage is finished.
 func (s *Search) Ranking(k int) ([]Config, []int64) {
 	top, seeds := s.latest(k)
 	configs := make([]Config, len(top))
@@ -98,7 +98,7 @@ func (s *Search) latest(k int) (top []ranked, seeds []int64) {
 
 // FreshSeeds returns the seeds on which the winner is evaluated, or nil while there is none.
 func (s *Search) FreshSeeds() []int64 {
-	if !s.Tuned() {
+	if !s.tuned() {
 		return nil
 	}
 	return s.freshSeeds()

@@ -150,12 +150,12 @@ func (s *Search) Pending() *Round {
 	return s.rounds[len(s.rounds)-1]
 }
 
-// Tuned reports whether the last stage is finished, so that the winner is settled.
-func (s *Search) Tuned() bool { return s.stage == len(s.Method.Stages) }
+// tuned reports whether the last stage is finished, so that the winner is settled.
+func (s *Search) tuned() bool { return s.stage == len(s.Method.Stages) }
 
 // Later bounds the number of runs in the rounds that the search has not reached.
 func (s *Search) Later() int64 {
-	if s.over || s.Tuned() {
+	if s.over || s.tuned() {
 		return 0
 	}
 	runs := int64(s.sweep.Spec.Evaluate)

@@ -51,8 +51,8 @@ func newAffine(p algo.Params) (*algo.Instance, error) {
 	} else if largestSize(b) == 0 {
 		root = b
 	}
-	facts := a.Classify(p.Float("lipschitz"))
-	facts.Dim, facts.Sigma, facts.Cost = d, p.Float("sigma"), a.Cost()
+	facts := algo.Facts{Dim: d, Sigma: p.Float("sigma"), Cost: a.Cost()}
+	facts.Class, facts.L = a.Classify(p.Float("lipschitz"))
 	return &algo.Instance{Facts: facts, Operator: affineMap{a, b}, Solution: root}, nil
 }
 

@@ -248,10 +248,10 @@ func TestGameHasItsSpectra(t *testing.T) {
 
 func TestGivenConstants(t *testing.T) {
 	in := mustBuild(t, affine(), algo.Params{"matrix": dense(1, 2), "start": dense(1, 5), "lipschitz": 3.0, "distance": 7.0})
-	if in.L != 3 || in.D != 7 || !in.Cocoercive {
+	if in.L != 3 || in.D != 7 || in.Class != algo.Cocoercive {
 		t.Errorf("got %+v", in.Facts)
 	}
-	if in := mustBuild(t, cocoercive(), algo.Params{"lipschitz": 1.0}); in.L != 1 || in.Cocoercive || !in.LooselyCocoercive {
+	if in := mustBuild(t, cocoercive(), algo.Params{"lipschitz": 1.0}); in.L != 1 || in.Class != algo.LooselyCocoercive {
 		t.Errorf("below the true constant, got %+v", in.Facts)
 	}
 }
@@ -278,7 +278,7 @@ func TestRefusals(t *testing.T) {
 		{leastSquares(), algo.Params{"data": sparse(2, 1, 2, 0, 4), "normalize": true}, "normalize", "row 2"},
 		{leastSquares(), algo.Params{"data": &algo.Matrix{Rows: 1, Cols: 2e9, RowStart: []int{0, 0}}}, "data", "the limit"},
 	} {
-		_, err := build(c.problem, c.params)
+		_, err := c.problem.Build(c.params)
 		if refusal, ok := errors.AsType[*algo.ParamError](err); !ok || refusal.Name != c.blame || !strings.Contains(refusal.Message, c.says) {
 			t.Errorf("%s: got %v, want %s blamed with %q", c.problem.Name, err, c.blame, c.says)
 		}

@@ -35,7 +35,7 @@ func newCocoercive(p algo.Params) (*algo.Instance, error) {
 	offset := vec.New(d)
 	(&vec.Cyclic{Offset: vec.New(d)}).Apply(offset, root)
 	return &algo.Instance{
-		Facts:    algo.Facts{Dim: d, L: 2, Sigma: p.Float("sigma"), Monotone: true, Cocoercive: true},
+		Facts:    algo.Facts{Dim: d, L: 2, Sigma: p.Float("sigma"), Class: algo.Cocoercive},
 		Operator: &vec.Cyclic{Offset: offset},
 		Solution: root,
 	}, nil

@@ -12,12 +12,12 @@ func ExampleAll() {
 		if p.Name != "cocoercive" {
 			continue
 		}
-		instance, err := p.Build(algo.Params{"dim": 11.0, "sigma": 0.5, "instance": 0.0})
+		instance, err := p.Build(algo.Params{"dim": 11})
 		if err != nil {
 			fmt.Println(err)
 			return
 		}
-		fmt.Println(instance.Dim, instance.L, instance.Sigma, instance.Cocoercive)
+		fmt.Println(instance.Dim, instance.L, instance.Sigma, instance.Class == algo.Cocoercive)
 	}
-	// Output: 11 2 0.5 true
+	// Output: 11 2 2 true
 }

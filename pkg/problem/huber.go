@@ -34,8 +34,12 @@ func newHuber(p algo.Params) (*algo.Instance, error) {
 	if err := checkEven("huber", d); err != nil {
 		return nil, err
 	}
+	class := algo.Monotone
+	if delta == 0 {
+		class = algo.Cocoercive
+	}
 	return &algo.Instance{
-		Facts:    algo.Facts{Dim: d, L: 1, Sigma: p.Float("sigma"), Monotone: true, Cocoercive: delta == 0},
+		Facts:    algo.Facts{Dim: d, L: 1, Sigma: p.Float("sigma"), Class: class},
 		Operator: &vec.Huber{Slope: 1 - delta, Coupling: delta, Limit: p.Float("nu")},
 		Start:    unitVector(p, d),
 		Solution: vec.New(d),

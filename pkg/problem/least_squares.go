@@ -70,10 +70,7 @@ func newLeastSquares(p algo.Params) (*algo.Instance, error) {
 	}
 	perRow := f.a.Cost() / float64(f.a.Rows) * 2
 	return &algo.Instance{
-		Facts: algo.Facts{
-			Dim: dim, L: L, Cost: float64(2*dim) + float64(perRow), ComponentCost: perRow,
-			Monotone: f.theta >= 1, NotMonotone: f.theta < 1, LooselyCocoercive: f.theta > 1,
-		},
+		Facts:    algo.Facts{Dim: dim, Class: f.class(), L: L, Cost: float64(2*dim) + float64(perRow), ComponentCost: perRow},
 		Operator: f,
 	}, nil
 }
@@ -111,6 +108,16 @@ type regression struct {
 	a     *linalg.Matrix
 	b     []float64
 	theta float64
+}
+
+func (f *regression) class() algo.Class {
+	switch {
+	case f.theta > 1:
+		return algo.LooselyCocoercive
+	case f.theta == 1:
+		return algo.Monotone
+	}
+	return algo.NotMonotone
 }
 
 // lipschitz returns the constant of a component whose row has length s. Along

@@ -2,7 +2,6 @@ package problem
 
 import (
 	"errors"
-	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -13,18 +12,9 @@ import (
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
 
-func build(pr algo.Problem, given algo.Params) (*algo.Instance, error) {
-	p := algo.Params{}
-	for _, declared := range pr.Params {
-		p[declared.Name] = declared.Default
-	}
-	maps.Copy(p, given)
-	return pr.Build(p)
-}
-
 func mustBuild(t *testing.T, pr algo.Problem, given algo.Params) *algo.Instance {
 	t.Helper()
-	in, err := build(pr, given)
+	in, err := pr.Build(given)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,7 +55,7 @@ func TestFactsHold(t *testing.T) {
 			df := floats.SubTo(make([]float64, in.Dim), apply(in, x), apply(in, y))
 			floats.Sub(x, y)
 			inner, moved, slack := floats.Dot(df, x), floats.Norm(df, 2), 1e-8*floats.Dot(x, x)
-			if inner < -slack || moved*moved > in.L*in.L*floats.Dot(x, x)+slack || in.Cocoercive && inner < moved*moved/in.L-slack {
+			if inner < -slack || moved*moved > in.L*in.L*floats.Dot(x, x)+slack || in.Class == algo.Cocoercive && inner < moved*moved/in.L-slack {
 				t.Fatalf("%s %v is not what %+v claims", c.problem.Name, c.params, in.Facts)
 			}
 		}
@@ -85,7 +75,7 @@ func TestInstanceFixesTheRandomPart(t *testing.T) {
 }
 
 func TestHuberRefusesAnOddDimension(t *testing.T) {
-	_, err := build(huber(), algo.Params{"dim": 7.0})
+	_, err := huber().Build(algo.Params{"dim": 7.0})
 	if refusal, ok := errors.AsType[*algo.ParamError](err); !ok || refusal.Name != "dim" {
 		t.Errorf("got %v", err)
 	}

@@ -79,11 +79,14 @@ func newQuadraticGame(p algo.Params) (*algo.Instance, error) {
 			L = max(L, part.a.NormWithin(gameNormSteps))
 		}
 	}
+	class := algo.Monotone
+	if p.Float("coupling") == 0 {
+		class = algo.Cocoercive
+	} else if p.Float("curvature") > 0 {
+		class = algo.LooselyCocoercive
+	}
 	return &algo.Instance{
-		Facts: algo.Facts{
-			Dim: d, L: L, Cost: g.a.Cost(), ComponentCost: g.a.Cost(),
-			Monotone: true, Cocoercive: p.Float("coupling") == 0, LooselyCocoercive: p.Float("curvature") > 0,
-		},
+		Facts:    algo.Facts{Dim: d, Class: class, L: L, Cost: g.a.Cost(), ComponentCost: g.a.Cost()},
 		Operator: g,
 		Solution: g.a.Solve(g.b),
 	}, nil

@@ -1,0 +1,40 @@
+package algo
+
+import "math"
+
+// Facts are what is known about an instance.
+type Facts struct {
+	Dim   int
+	Class Class
+	// L is the Lipschitz constant of every sample or, if the class is
+	// [Cocoercive], the inverse cocoercivity constant; NaN if unknown.
+	L float64
+	// Sigma bounds the standard deviation of one sample; NaN if unknown.
+	Sigma float64
+	// D is the distance from the start to a solution; NaN if unknown.
+	D float64
+	// Cost is roughly the number of array entries that one step reads. In a
+	// finite sum, each sample of a batch after the first adds ComponentCost.
+	Cost, ComponentCost float64
+}
+
+// A Class is the most that is known to hold of F. From [Monotone] up, each
+// implies those before it, so test for one with >=.
+type Class int
+
+// The classes.
+const (
+	NotMonotone Class = iota - 1 // monotonicity is known to fail
+	Unclassified
+	Monotone // ⟨F(x) − F(y), x − y⟩ ≥ 0
+	// LooselyCocoercive is [Cocoercive] with some constant, perhaps above L.
+	// Short forward steps then converge, but no bound is offered.
+	LooselyCocoercive
+	Cocoercive // ⟨F(x) − F(y), x − y⟩ ≥ ‖F(x) − F(y)‖²/L
+)
+
+// known reports whether a fact holds a usable number.
+func known(fact float64) bool { return fact >= 0 && fact <= math.MaxFloat64 }
+
+// sized reports whether the constants of the guarantees are all known.
+func (f Facts) sized() bool { return known(f.Sigma) && known(f.D) && known(f.L) && f.L > 0 }

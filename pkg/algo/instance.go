@@ -1,0 +1,92 @@
+package algo
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/anchorsweep/anchorsweep/internal/vec"
+)
+
+// An Instance is one operator with its starting point. Runs share it
+// concurrently, so nothing in it may change.
+//
+// Dim and Operator are required. [Problem.Build] takes a zero L or D, and a
+// finite sum's zero Sigma, to mean unknown.
+type Instance struct {
+	Facts
+	// Operator is F. Unless it is a [FiniteSum], a sample of it is F plus
+	// Gaussian noise of covariance Sigma²·I/Dim.
+	Operator Operator
+	// Start is x₀; nil means the origin.
+	Start []float64
+	// Solution is a root of F, or nil. With it, D is computed for any start;
+	// without it, D is unknown once a spec gives its own start.
+	Solution []float64
+}
+
+// An Operator is the map F whose root is sought.
+//
+// For results to be the same on every machine, write a product that feeds a
+// sum as float64(a*b) + c or math.FMA(a, b, c): some compilers fuse the rest.
+type Operator interface {
+	// Apply sets dst = F(x), without noise. The two do not overlap, and x must
+	// not be changed or kept.
+	Apply(dst, x []float64)
+}
+
+// OperatorFunc makes an [Operator] of a function.
+type OperatorFunc func(dst, x []float64)
+
+// Apply calls f.
+func (f OperatorFunc) Apply(dst, x []float64) { f(dst, x) }
+
+// A FiniteSum is an operator F = (1/n)·ΣF_i. A sample of it is one component,
+// drawn uniformly with replacement.
+type FiniteSum interface {
+	Operator
+	// Components returns n.
+	Components() int
+	// AddComponent adds weight·F_i(x) to dst, on the terms of Apply.
+	AddComponent(dst, x []float64, i int, weight float64)
+}
+
+func (in *Instance) validate() error {
+	if in == nil || in.Operator == nil {
+		return errors.New("the instance has no Operator")
+	}
+	sum, finite := in.Operator.(FiniteSum)
+	switch {
+	case in.Dim < 1:
+		return fmt.Errorf("the instance has Dim %d, which must be at least 1", in.Dim)
+	case in.Start != nil && len(in.Start) != in.Dim:
+		return fmt.Errorf("the instance has Dim %d but a Start of length %d", in.Dim, len(in.Start))
+	case in.Solution != nil && len(in.Solution) != in.Dim:
+		return fmt.Errorf("the instance has Dim %d but a Solution of length %d", in.Dim, len(in.Solution))
+	case finite && sum.Components() < 1:
+		return errors.New("the finite sum has no components")
+	case !finite && !known(in.Sigma):
+		return fmt.Errorf("the instance has additive noise, so Sigma must be finite and at least 0, not %v", in.Sigma)
+	}
+	return nil
+}
+
+func (in *Instance) completeFacts() {
+	if in.Solution != nil {
+		gap := vec.New(in.Dim)
+		copy(gap, in.Start)
+		vec.Combine(gap, 1, gap, -1, in.Solution)
+		in.D = vec.Norm(gap)
+	} else if in.D == 0 {
+		in.D = math.NaN()
+	}
+	if in.L == 0 {
+		in.L = math.NaN()
+	}
+	if _, finite := in.Operator.(FiniteSum); finite && in.Sigma == 0 {
+		in.Sigma = math.NaN()
+	}
+	if in.Cost == 0 {
+		in.Cost = float64(in.Dim)
+	}
+}
