@@ -177,3 +177,27 @@ func markVaried(cases []sweepCase) {
 		}
 	}
 }
+
+// budgets returns at least one budget, so that the problem is checked whatever
+// is wrong here. Zero stands for none, and unknownBudget for a mistake.
+func (r *reader) budgets(root, n *yaml.Node, methods []*method) []int64 {
+	if n == nil {
+		if slices.ContainsFunc(methods, (*method).needsBudget) {
+			r.fail(root, "the spec has no budget; add the calls that a run may spend, such as budget: 2e4 (only a sweep that gives epsilon everywhere needs none)")
+			return []int64{unknownBudget}
+		}
+		return []int64{0}
+	}
+	var budgets []int64
+	for _, v := range r.axis(n, algo.Param{Name: "budget", Kind: algo.Whole, Min: 1, Max: maxBudget}, false).Values {
+		budgets = append(budgets, int64(v.(float64)))
+	}
+	if budgets == nil {
+		return []int64{unknownBudget}
+	}
+	return budgets
+}
+
+// unknownBudget stands in for a budget that could not be read. It is ample, so
+// that no solver objects to it.
+const unknownBudget = maxBudget

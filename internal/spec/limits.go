@@ -79,15 +79,3 @@ func (m *method) tuningRuns() float64 {
 	}
 	return runs
 }
-
-func (p product) size() float64 {
-	size := 1.0
-	for _, a := range p.axes {
-		count := len(a.Values)
-		if a.Best {
-			count++
-		}
-		size *= float64(max(count, 1))
-	}
-	return size
-}

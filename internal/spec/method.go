@@ -25,19 +25,6 @@ type method struct {
 	named map[string]any
 }
 
-type product struct {
-	at    *yaml.Node
-	axes  []axis
-	sound bool // free of mistakes
-}
-
-func (p product) axis(name string) (axis, bool) {
-	if i := slices.IndexFunc(p.axes, func(a axis) bool { return a.Name == name }); i >= 0 {
-		return p.axes[i], true
-	}
-	return axis{}, false
-}
-
 func (r *reader) methods(root, n *yaml.Node, seeds []int64) []*method {
 	if n == nil || isEmpty(n) {
 		r.fail(cmp.Or(n, root), "the spec has no methods; list at least one, such as methods: [{solver: sgda, grid: {B: 1, eta: 0.1}}]")
@@ -74,9 +61,9 @@ func (r *reader) method(n *yaml.Node, seeds []int64) *method {
 	}
 	switch stages := f["stages"]; {
 	case stages == nil && f["grid"] == nil:
-		r.addStage(m, n, stage{grid.Stage{Seeds: seeds}, r.product(m, n, nil)})
+		r.addStage(m, n, stage{Stage: grid.Stage{Seeds: seeds}, products: r.product(m, n, nil)})
 	case stages == nil:
-		r.addStage(m, n, stage{grid.Stage{Seeds: seeds}, r.grid(m, f["grid"])})
+		r.addStage(m, n, stage{Stage: grid.Stage{Seeds: seeds}, products: r.grid(m, f["grid"])})
 	case f["grid"] != nil:
 		r.fail(f["grid"], "a method has either grid or stages; make this grid its first stage")
 	case isEmpty(stages):
@@ -89,6 +76,7 @@ func (r *reader) method(n *yaml.Node, seeds []int64) *method {
 		}
 	}
 	r.checkAlone(m)
+	r.checkWithin(m)
 	return m
 }
 
@@ -123,98 +111,6 @@ func (r *reader) addStage(m *method, n *yaml.Node, s stage) {
 	}
 }
 
-func (r *reader) grid(m *method, n *yaml.Node) []product {
-	const empty = "the grid is empty; give values for the solver's parameters"
-	if len(items(n)) == 0 {
-		r.fail(n, empty)
-	}
-	var products []product
-	for _, item := range items(n) {
-		switch {
-		case isEmpty(item):
-			r.fail(item, empty)
-		case item.Kind != yaml.MappingNode:
-			r.fail(item, "a grid must be a map such as {B: [1, 4], eta: 0.1}, or a list of maps, not %s", show(item))
-		default:
-			products = append(products, r.product(m, item, r.entries(item))...)
-		}
-	}
-	return products
-}
-
-// product reads one map of a grid. It returns none if the solver is unknown or
-// the spec is past its limit.
-func (r *reader) product(m *method, n *yaml.Node, entries []entry) []product {
-	if r.products++; r.products == maxProducts+1 {
-		r.fail(n, "the grids hold more than %d maps in all, which is the limit; give lists of values in fewer maps", maxProducts)
-	}
-	if m.solver.Name == "" && m.command == nil || r.products > maxProducts {
-		return nil
-	}
-	p, before := product{at: n}, len(r.mistakes)
-	if m.command != nil {
-		p.axes = r.commandAxes(m.command, entries)
-	} else {
-		p.axes = r.solverAxes(m.solver, n, entries)
-	}
-	for _, a := range p.axes {
-		if _, ok := m.named[a.Name]; a.Best && !ok {
-			r.fail(a.bestAt, "best needs an earlier stage that gives %s; write values here, or add such a stage", a.Name)
-		}
-	}
-	p.sound = len(r.mistakes) == before
-	return []product{p}
-}
-
-func (r *reader) solverAxes(solver algo.Solver, n *yaml.Node, entries []entry) (axes []axis) {
-	for _, given := range r.params(n, entries, solver.Name, solver.Params, nil) {
-		if given.Kind == algo.Data {
-			r.fail(given.at, "%s is a file, and only a problem can take one; declare it there", given.Name)
-			continue
-		}
-		axes = append(axes, r.axis(given.at, given.Param, true))
-	}
-	return axes
-}
-
-// A param is a declared parameter, and the node that gives it its values.
-type param struct {
-	algo.Param
-	at *yaml.Node
-}
-
-// params matches the entries of n with the parameters that their owner
-// declares, in the order written. Other keys are the caller's to read.
-func (r *reader) params(n *yaml.Node, entries []entry, owner string, declared []algo.Param, other []string) []param {
-	names := append(paramNames(declared), other...)
-	var given []param
-	for _, e := range known(entries, names, func(e entry) {
-		remedy := advice(e.name, "it takes", names)
-		if home(e.name) == inSweep {
-			remedy = "; move it to the top level"
-		}
-		r.fail(e.key, "%s has no parameter %s%s", owner, show(e.key), remedy)
-	}) {
-		if i := slices.Index(names, e.name); i < len(declared) {
-			given = append(given, param{declared[i], e.value})
-		}
-	}
-	for _, p := range declared {
-		if p.Default == nil && !p.Optional && !slices.ContainsFunc(given, func(g param) bool { return g.Name == p.Name }) {
-			r.fail(n, "%s needs %s; give it %s", owner, p.Name, catalog.Describe(p))
-		}
-	}
-	return given
-}
-
-func paramNames(declared []algo.Param) []string {
-	names := make([]string, len(declared))
-	for i, p := range declared {
-		names[i] = p.Name
-	}
-	return names
-}
-
 func (m *method) products() []product {
 	var all []product
 	for _, s := range m.stages {
@@ -231,16 +127,23 @@ func (m *method) needsBudget() bool {
 	})
 }
 
-func (m *method) resolved() grid.Method {
-	out := grid.Method{Label: m.label, Solver: task.Code{Name: m.solver.Name, Version: m.solver.Version}}
+func (m *method) domains() (domains []grid.Domain) {
 	if m.command != nil {
-		out.Command, out.Domains = &m.command.Command, m.inferredDomains()
+		return m.inferredDomains()
 	}
 	for _, p := range m.solver.Params {
 		if _, ok := m.named[p.Name]; ok {
 			least, greatest := catalog.Bounds(p)
-			out.Domains = append(out.Domains, grid.Domain{Name: p.Name, Whole: p.Kind == algo.Whole, Min: least, Max: greatest, Default: p.Default})
+			domains = append(domains, grid.Domain{Name: p.Name, Whole: p.Kind == algo.Whole, Min: least, Max: greatest, Default: p.Default})
 		}
+	}
+	return domains
+}
+
+func (m *method) resolved() grid.Method {
+	out := grid.Method{Label: m.label, Solver: task.Code{Name: m.solver.Name, Version: m.solver.Version}, Domains: m.domains()}
+	if m.command != nil {
+		out.Command = &m.command.Command
 	}
 	for _, s := range m.stages {
 		out.Stages = append(out.Stages, s.resolved())

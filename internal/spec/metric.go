@@ -14,8 +14,10 @@ import (
 // solverMetric is what solvers measure, and the default for commands.
 var solverMetric = grid.Metric{Name: "residual", Step: "calls"}
 
-// exportColumns stand beside the metric's two in exported tables.
-var exportColumns = []string{"run", "problem", "budget", "method", "solver", "phase", "seed", "outcome", "seconds", "worker"}
+// outputFields stand beside the metric's two in what export and show print.
+var outputFields = []string{
+	"run", "problem", "budget", "method", "solver", "phase", "seed", "outcome", "seconds", "worker", "case", "params", "message", "log",
+}
 
 func (r *reader) metric(n *yaml.Node, methods []*method) grid.Metric {
 	metric := solverMetric
@@ -51,8 +53,8 @@ func (r *reader) column(n *yaml.Node, key, fallback string) string {
 		return fallback
 	case len(name) > maxLabel || strings.ContainsFunc(name, unicode.IsControl):
 		r.fail(n, "the metric's %s must be one line of up to %d bytes", key, maxLabel)
-	case slices.Contains(exportColumns, lower), strings.HasPrefix(lower, "param_"), strings.HasPrefix(lower, "case_"):
-		r.fail(n, "exports have their own use for the column %s; print it under another name, such as %q", show(n), "my_"+name)
+	case slices.Contains(outputFields, lower), strings.HasPrefix(lower, "param_"), strings.HasPrefix(lower, "case_"):
+		r.fail(n, "export and show have their own use for the column %s; print it under another name, such as %q", show(n), "my_"+name)
 	case name == "done":
 		r.fail(n, `"done" ends a persistent program's run; print the %s under another name`, key)
 	}

@@ -63,6 +63,8 @@ var mistakes = []struct{ text, want string }{
 	{staged + "- grid: {eta: 1}\n  - {refine: 1001}", "7:14: refine must be a whole number from 1 to 1000, not 1001"},
 	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eat: [1, 2]}}", `7:26: no earlier stage gives "eat"; did you mean eta?`},
 	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eta: [2, 1]}}", "7:31: the limits of eta are the wrong way round; put the least first"},
+	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eta: [-2, 0]}}", "7:31: eta must be a number above 0, and none lies between these limits; widen them"},
+	{staged + "- grid: {B: 1, eta: 1}\n  - {refine: 8, within: {B: [1.2, 1.8]}}", "7:29: B must be a whole number from 1 to 1e9, and none lies between these limits; widen them"},
 	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eta: 2}}", "7:31: the limits of eta must be its least and its greatest value, such as [0.001, 1]"},
 
 	// Methods and stages.

@@ -12,7 +12,6 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
-	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
@@ -54,6 +53,12 @@ func Name(path string) (string, error) {
 		}
 	}
 	return r.name(root, given), r.err()
+}
+
+// Source returns the text of the spec at path, as a resolved spec holds it.
+func Source(path string) (string, error) {
+	src, err := readSource(path)
+	return src.text, err
 }
 
 // A reader turns YAML into a spec. Its methods note a mistake and carry on with
@@ -175,51 +180,3 @@ func (r *reader) timeout(n *yaml.Node) time.Duration {
 	}
 	return d
 }
-
-func (r *reader) seeds(n *yaml.Node) []int64 {
-	if n.Kind == yaml.ScalarNode {
-		count := r.count(n, "seeds", 1, grid.FreshSeed)
-		if r.exhausted() {
-			return nil
-		}
-		return firstSeeds(count)
-	}
-	var seeds []int64
-	for _, v := range r.axis(n, algo.Param{Name: "a seed", Kind: algo.Whole, Max: grid.FreshSeed - 1}, false).Values {
-		seeds = append(seeds, int64(v.(float64)))
-	}
-	slices.Sort(seeds)
-	return seeds
-}
-
-func firstSeeds(count int) []int64 {
-	seeds := make([]int64, count)
-	for i := range seeds {
-		seeds[i] = int64(i)
-	}
-	return seeds
-}
-
-// budgets returns at least one budget, so that the problem is checked whatever
-// is wrong here. Zero stands for none, and unknownBudget for a mistake.
-func (r *reader) budgets(root, n *yaml.Node, methods []*method) []int64 {
-	if n == nil {
-		if slices.ContainsFunc(methods, (*method).needsBudget) {
-			r.fail(root, "the spec has no budget; add the calls that a run may spend, such as budget: 2e4 (only a sweep that gives epsilon everywhere needs none)")
-			return []int64{unknownBudget}
-		}
-		return []int64{0}
-	}
-	var budgets []int64
-	for _, v := range r.axis(n, algo.Param{Name: "budget", Kind: algo.Whole, Min: 1, Max: maxBudget}, false).Values {
-		budgets = append(budgets, int64(v.(float64)))
-	}
-	if budgets == nil {
-		return []int64{unknownBudget}
-	}
-	return budgets
-}
-
-// unknownBudget stands in for a budget that could not be read. It is ample, so
-// that no solver objects to it.
-const unknownBudget = maxBudget

@@ -2,21 +2,21 @@ package spec
 
 import (
 	"maps"
+	"math"
 	"slices"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
-	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
 // A stage is a [grid.Stage] whose products still know where they were written.
 type stage struct {
 	grid.Stage
 	products []product
+	limitsAt map[string]*yaml.Node // of each sound span in Within
 }
 
 func (r *reader) stage(m *method, n *yaml.Node, seeds []int64) stage {
@@ -76,16 +76,17 @@ func (r *reader) refine(m *method, s *stage, f map[string]*yaml.Node) {
 		return
 	}
 	if n := f["within"]; n != nil {
-		s.Within = r.within(m, n)
+		r.within(m, s, n)
 	}
 }
 
-func (r *reader) within(m *method, n *yaml.Node) map[string]grid.Span {
+func (r *reader) within(m *method, s *stage, n *yaml.Node) {
 	if n.Kind != yaml.MappingNode {
 		r.fail(n, "within must be a map such as {eta: [0.001, 1]}, not %s", show(n))
-		return nil
+		return
 	}
-	limits, names := map[string]grid.Span{}, slices.Sorted(maps.Keys(m.named))
+	s.Within, s.limitsAt = map[string]grid.Span{}, map[string]*yaml.Node{}
+	names := slices.Sorted(maps.Keys(m.named))
 	for _, e := range known(r.entries(n), names, func(e entry) {
 		r.fail(e.key, "no earlier stage gives %s%s", show(e.key), advice(e.name, "they give", names))
 	}) {
@@ -95,52 +96,45 @@ func (r *reader) within(m *method, n *yaml.Node) map[string]grid.Span {
 			continue
 		}
 		span := grid.Span{From: r.number(ends[0], e.name), To: r.number(ends[1], e.name)}
-		if limits[e.name] = span; span.From > span.To && len(r.mistakes) == before {
+		switch {
+		case len(r.mistakes) > before:
+		case span.From > span.To:
 			r.fail(e.value, "the limits of %s are the wrong way round; put the least first", e.name)
+		default:
+			s.Within[e.name], s.limitsAt[e.name] = span, e.value
 		}
 	}
-	return limits
 }
 
-// continuous reports whether n is a range without a spacing.
-func (r *reader) continuous(n *yaml.Node) bool {
-	if n.Kind != yaml.MappingNode {
-		return false
+// checkWithin refuses limits between which refine would have nothing to try. It
+// needs every stage, since a command's domains follow from all of its values.
+func (r *reader) checkWithin(m *method) {
+	if !slices.ContainsFunc(m.stages, func(s stage) bool { return s.Within != nil }) {
+		return
 	}
-	given := map[string]bool{}
-	for _, e := range new(reader).entries(n) {
-		given[e.name] = true
-	}
-	return given["from"] && given["to"] && !given["step"] && !given["factor"] && !given["points"]
-}
-
-// spanAxis reads a continuous range. Its ends stand in for its values in checks.
-func (r *reader) spanAxis(n *yaml.Node, p algo.Param) axis {
-	a, before := axis{Axis: grid.Axis{Name: p.Name}}, len(r.mistakes)
-	f := r.fields(n, inRange)
-	from, to := r.number(f["from"], "from"), r.number(f["to"], "to")
-	span := &grid.Span{From: min(from, to), To: max(from, to)}
-	if at := f["scale"]; at != nil {
-		scale, _ := r.value(at, scaleParam)
-		span.Log = scale == "log"
-	}
-	if len(r.mistakes) > before {
-		return a
-	}
-	if span.Log && span.From <= 0 {
-		r.fail(n, "a range with a log scale needs both ends above 0")
-	}
-	for _, end := range []float64{span.From, span.To} {
-		if !catalog.Legal(p, end) {
-			r.fail(n, "%s must be %s, but this range holds %s", p.Name, catalog.Describe(p), task.Format(end))
+	for _, d := range m.domains() {
+		for _, s := range m.stages {
+			span, limited := s.Within[d.Name]
+			if !limited || m.named[d.Name] == nil {
+				continue
+			}
+			least, greatest := max(span.From, d.Min), min(span.To, d.Max)
+			if d.Whole {
+				least = math.Ceil(least)
+			}
+			switch at := s.limitsAt[d.Name]; {
+			case d.Min == 0 && d.Max == 0:
+				r.fail(at, "%s takes no numbers, so refine leaves it as it is; remove its limits", d.Name)
+			case least <= greatest:
+			case m.command != nil:
+				r.fail(at, "refine keeps %s whole if its values so far are, and keeps their sign, which leaves nothing between these limits; give an earlier stage a value between them", d.Name)
+			default:
+				p := m.solver.Params[slices.Index(paramNames(m.solver.Params), d.Name)]
+				r.fail(at, "%s must be %s, and none lies between these limits; widen them", d.Name, catalog.Describe(p))
+			}
 		}
 	}
-	a.Span, a.Values, a.sources = span, []any{span.From, span.To}, []*yaml.Node{n, n}
-	a.fractional = span.To-span.From <= 1 || strings.ContainsAny(f["from"].Value+f["to"].Value, ".")
-	return a
 }
-
-var scaleParam = algo.Param{Name: "scale", Kind: algo.Choice, Words: []string{"linear", "log"}}
 
 func (s stage) resolved() grid.Stage {
 	for _, p := range s.products {

@@ -26,7 +26,7 @@ func typed(digits, exponent int) float64 {
 	return v
 }
 
-func expand(s span) []float64 { return s.values(s.count(maxAxis)) }
+func expand(s progression) []float64 { return s.values(s.count(maxAxis)) }
 
 func TestLinearRangesEqualTypedNumbers(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -38,7 +38,7 @@ func TestLinearRangesEqualTypedNumbers(t *testing.T) {
 			want = append(want, typed(first+k*step, exponent))
 		}
 		from, to := want[0], want[count-1]
-		for _, s := range []span{{from: from, to: to, step: typed(step, exponent)}, {from: from, to: to, points: count}} {
+		for _, s := range []progression{{from: from, to: to, step: typed(step, exponent)}, {from: from, to: to, points: count}} {
 			if got := expand(s); !slices.Equal(got, want) {
 				t.Fatalf("%+v: got %v, want %v", s, got, want)
 			}
@@ -55,7 +55,7 @@ func TestFactorRangesEqualTypedNumbers(t *testing.T) {
 			want = append(want, typed(digits, exponent-k))
 			digits *= tenths
 		}
-		s := span{from: want[0], to: want[len(want)-1], factor: typed(tenths, -1), log: true}
+		s := progression{from: want[0], to: want[len(want)-1], factor: typed(tenths, -1), log: true}
 		if got := expand(s); !slices.Equal(got, want) {
 			t.Fatalf("%+v: got %v, want %v", s, got, want)
 		}
@@ -66,7 +66,7 @@ func TestLogPointsAreApartAndNearTheirPlaces(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		from := typed(rapid.IntRange(1, 99999).Draw(t, "first"), rapid.IntRange(-100, 100).Draw(t, "exponent"))
 		ratio := rapid.Float64Range(1.0001, 1e12).Draw(t, "ratio")
-		s := span{from: from, to: from * ratio, points: rapid.IntRange(2, 300).Draw(t, "points"), log: true}
+		s := progression{from: from, to: from * ratio, points: rapid.IntRange(2, 300).Draw(t, "points"), log: true}
 		got := expand(s)
 		if len(got) != s.points || got[0] != s.from || got[s.points-1] != s.to {
 			t.Fatalf("%+v: got %v", s, got)

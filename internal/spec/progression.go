@@ -7,13 +7,13 @@ import (
 	"strconv"
 )
 
-// A span is a valid range: one of step, factor and points is set, and it leads
+// A progression is a valid range: one of step, factor and points is set, and it leads
 // from one end to the other.
 //
 // Its values enter the identity of runs, so they come from math/big, which
 // gives the same digits on every machine. They start from the decimals that the
 // user typed: 0.8 + 0.1 is 0.9.
-type span struct {
+type progression struct {
 	from, to     float64
 	step, factor float64
 	points       int
@@ -30,7 +30,7 @@ const (
 )
 
 // count returns the number of values, or limit if there are more.
-func (s span) count(limit int) int {
+func (s progression) count(limit int) int {
 	switch {
 	case s.points > 0:
 		return min(s.points, limit)
@@ -50,8 +50,8 @@ func (s span) count(limit int) int {
 	return int(new(big.Int).Quo(steps.Num(), steps.Denom()).Int64()) + 1
 }
 
-// values returns the span's count values in order. Neighbours can be equal.
-func (s span) values(count int) []float64 {
+// values returns the progression's count values in order. Neighbours can be equal.
+func (s progression) values(count int) []float64 {
 	var values []float64
 	switch {
 	case s.log && s.points > 0:
@@ -73,9 +73,9 @@ func (s span) values(count int) []float64 {
 	return values
 }
 
-func (s span) length() *big.Rat { return new(big.Rat).Sub(exact(s.to), exact(s.from)) }
+func (s progression) length() *big.Rat { return new(big.Rat).Sub(exact(s.to), exact(s.from)) }
 
-func (s span) rounded(v float64) float64 {
+func (s progression) rounded(v float64) float64 {
 	if s.whole {
 		v = math.Round(v)
 	}
@@ -87,7 +87,7 @@ func (s span) rounded(v float64) float64 {
 
 // shortened rounds all but the ends to the fewest digits that keep every value
 // apart from its neighbours and in order.
-func (s span) shortened(values []float64) []float64 {
+func (s progression) shortened(values []float64) []float64 {
 	last, direction := len(values)-1, cmp.Compare(s.to, s.from)
 	short := append(make([]float64, 0, len(values)), s.from)
 	for digits := leastDigits; digits < mostDigits && direction != 0 && len(short) <= last; digits++ {

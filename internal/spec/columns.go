@@ -2,102 +2,12 @@ package spec
 
 import (
 	"fmt"
-	"path/filepath"
-	"slices"
 	"strings"
-
-	"go.yaml.in/yaml/v3"
 
 	"github.com/anchorsweep/anchorsweep/internal/datafile"
 	"github.com/anchorsweep/anchorsweep/internal/text"
-	"github.com/anchorsweep/anchorsweep/pkg/algo"
-	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
-
-// A dataFile is what is kept of a file, beside its blob, to find its columns.
-type dataFile struct {
-	blob       task.Blob
-	rows, cols int
-	header     []string
-	counter    int // the first column that rises by one in every row, from 1; or 0
-}
-
-// A shelf holds the files read so far, so that each is read once however often
-// it is named. One that could not be read is tried again.
-type shelf map[shelfKey]*dataFile
-
-type shelfKey struct {
-	path   string
-	vector bool
-}
-
-// readData reads the file that n names. A vector becomes a column, so that its
-// layout is no part of a run's identity.
-func (r *reader) readData(n *yaml.Node, vector bool) *dataFile {
-	path := n.Value
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(filepath.Dir(r.path), path)
-	}
-	file, err := datafile.Read(path)
-	if err != nil {
-		r.fail(n, "cannot read %v", err)
-		return nil
-	}
-	m := file.Matrix
-	if vector {
-		if column, ok := datafile.AsVector(m); ok {
-			m = column
-		}
-	}
-	encoded := datafile.Encode(m)
-	named := grid.File{Path: n.Value, Blob: task.BlobOf(encoded)}
-	if !slices.Contains(r.files, named) {
-		r.files, r.blobs[named.Blob] = append(r.files, named), encoded
-	}
-	return &dataFile{blob: named.Blob, rows: m.Rows, cols: m.Cols, header: file.Header, counter: counterOf(file)}
-}
-
-func counterOf(file *datafile.File) int {
-	const leastRows = 5 // fewer may count by chance
-	m := file.Matrix
-	if file.Header == nil || m.Rows < leastRows {
-		return 0
-	}
-	for col := range m.Cols { // only a table has a header, and it is dense
-		row := 1
-		for row < m.Rows && m.Values[row*m.Cols+col] == m.Values[col]+float64(row) {
-			row++
-		}
-		if row == m.Rows {
-			return col + 1
-		}
-	}
-	return 0
-}
-
-// problemAxis is [reader.axis] for a key of a problem, which may name files or columns.
-func (r *reader) problemAxis(f *family, n *yaml.Node, p algo.Param, read shelf) axis {
-	never := func(*yaml.Node) bool { return false }
-	return r.axisOf(n, p, never, func(item *yaml.Node, p algo.Param) (any, bool) {
-		_, number := parseNumber(strings.TrimSpace(item.Value))
-		switch {
-		case item.Kind != yaml.ScalarNode || isNull(item) || item.Value == "":
-		case p.Kind == algo.Data:
-			key := shelfKey{item.Value, p.Vector}
-			if read[key] == nil {
-				read[key] = r.readData(item, p.Vector)
-			}
-			if f.files[item] = read[key]; read[key] == nil {
-				return nil, false
-			}
-			return read[key].blob, true
-		case p.ColumnOf != "" && (!number || item.Style != 0):
-			return item.Value, true
-		}
-		return r.value(item, p)
-	})
-}
 
 // checkColumns looks for every column that the family names in every file that it may come from.
 func (r *reader) checkColumns(f *family) {
@@ -180,4 +90,22 @@ func (d *dataFile) columnValue(v any) any {
 		return float64(n)
 	}
 	return nil
+}
+
+func counterOf(file *datafile.File) int {
+	const leastRows = 5 // fewer may count by chance
+	m := file.Matrix
+	if file.Header == nil || m.Rows < leastRows {
+		return 0
+	}
+	for col := range m.Cols { // only a table has a header, and it is dense
+		row := 1
+		for row < m.Rows && m.Values[row*m.Cols+col] == m.Values[col]+float64(row) {
+			row++
+		}
+		if row == m.Rows {
+			return col + 1
+		}
+	}
+	return 0
 }
