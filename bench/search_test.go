@@ -11,6 +11,7 @@ import (
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/internal/execute"
+	"github.com/anchorsweep/anchorsweep/internal/scores"
 	"github.com/anchorsweep/anchorsweep/internal/spec"
 	"github.com/anchorsweep/anchorsweep/internal/stats"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
@@ -61,9 +62,9 @@ func BenchmarkSearch(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				f := &field{b: b, box: l.box, runner: &execute.Runner{Catalog: catalog.BuiltIn()}, scores: map[task.ID]task.Score{}}
+				f := &field{b: b, box: l.box, runner: &execute.Runner{Catalog: catalog.BuiltIn()}, scores: scores.Map{}}
 				winner, start := f.ours(loaded.Spec)
-				used = append(used, float64(f.Len()))
+				used = append(used, float64(f.scores.Len()))
 				ours = append(ours, f.fresh(winner))
 				pattern = append(pattern, f.fresh(f.pattern(start)))
 				tpe = append(tpe, f.fresh(f.tpe(python, instance)))
@@ -92,11 +93,8 @@ type field struct {
 	box    []logAxis
 	runner *execute.Runner
 	setup  *task.Setup
-	scores map[task.ID]task.Score
+	scores scores.Map
 }
-
-func (f *field) Score(id task.ID) (task.Score, bool) { s, ok := f.scores[id]; return s, ok }
-func (f *field) Len() int                            { return len(f.scores) }
 
 func (f *field) execute(run task.Run) float64 {
 	if _, ok := f.scores[run.ID()]; !ok {
@@ -104,7 +102,7 @@ func (f *field) execute(run task.Run) float64 {
 		if err != nil {
 			f.b.Fatal(err)
 		}
-		f.scores[r.Run] = task.Score{Outcome: r.Outcome, Value: r.Final().Value, Serial: int64(f.Len())}
+		f.scores.Add(r.Run, r.Outcome, r.Final().Value)
 	}
 	if score := f.scores[run.ID()]; score.Outcome == task.OK {
 		return score.Value
@@ -129,7 +127,7 @@ func (f *field) fresh(point []float64) (mean float64) {
 
 // ours returns the winner, and the best of the sample alone.
 func (f *field) ours(s *grid.Spec) (winner, start []float64) {
-	search := grid.New(s, f).Searches[0]
+	search := grid.New(s, f.scores).Searches[0]
 	f.setup = search.Setup
 	for round := range search.Rounds() {
 		for i := range round.Len() {
@@ -159,11 +157,11 @@ func (f *field) pattern(best []float64) []float64 {
 					x[i] = math.Round(x[i])
 				}
 			}
-			before := f.Len()
+			before := f.scores.Len()
 			if left > 0 && f.loss(x, 0) < f.loss(best, 0) {
 				best = x
 			}
-			left -= f.Len() - before
+			left -= f.scores.Len() - before
 		}
 		try(func(i int) float64 { return math.Log(centre[i] / previous[i]) })
 		for axis, a := range f.box {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
+	"github.com/anchorsweep/anchorsweep/internal/scores"
 	"github.com/anchorsweep/anchorsweep/internal/spec"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -28,28 +29,19 @@ func TestEachExampleIsDescribedAndLoads(t *testing.T) {
 	}
 }
 
-type results map[task.ID]task.Score
-
-func (r results) Score(id task.ID) (task.Score, bool) { s, ok := r[id]; return s, ok }
-func (r results) Len() int                            { return len(r) }
-
 func TestExamplesHoldThePapersRuns(t *testing.T) {
 	for name, want := range map[string]int{"cocoercive.yaml": 2079, "huber.yaml": 2200} {
 		loaded, err := spec.Load(name, catalog.BuiltIn())
 		if err != nil {
 			t.Fatal(err)
 		}
-		done, tuning := results{}, 0
+		done, tuning := scores.Map{}, 0
 		for _, search := range grid.New(loaded.Spec, done).Searches {
 			for round := range search.Rounds() {
 				for i := range round.Len() {
 					id, run := round.Run(i)
-					if _, ok := done[id]; ok {
-						continue
-					}
 					m, _ := run.Params.Get("m").(float64) // the least m leads, as in the paper
-					done[id] = task.Score{Outcome: task.OK, Value: m, Serial: int64(len(done))}
-					if run.Seed < grid.FreshSeed {
+					if done.Add(id, task.OK, m) && run.Seed < grid.FreshSeed {
 						tuning++
 					}
 				}

@@ -19,6 +19,24 @@ type Answer struct {
 	Store *store.Store
 	// Tolerance, if set, makes tables say how many calls it takes to reach that value.
 	Tolerance *float64
+	// Consult, if set, asks a search's solver about one of its configurations.
+	Consult func(*grid.Search, grid.Config) Theory
+}
+
+// Theory is what a solver itself says of a configuration.
+type Theory struct {
+	// Batches is the batch size of each outer step, or nil.
+	Batches []int
+	// Bound is the guaranteed bound on the root mean square of the final residual, or 0 if none applies.
+	Bound float64
+}
+
+// Theory returns what is known in advance of a standing's configuration.
+func (a Answer) Theory(s Standing) Theory {
+	if a.Consult == nil {
+		return Theory{}
+	}
+	return a.Consult(s.Search, s.Config)
 }
 
 // The phases of a search, by the seeds that they use.

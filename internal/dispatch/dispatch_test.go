@@ -8,15 +8,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/anchorsweep/anchorsweep/internal/scores"
 	"github.com/anchorsweep/anchorsweep/internal/wire"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
-
-type memory map[task.ID]task.Score
-
-func (m memory) Score(id task.ID) (task.Score, bool) { s, ok := m[id]; return s, ok }
-func (m memory) Len() int                            { return len(m) }
 
 // A rig plays the queue, the workers, the store and the clock. A run's
 // parameter x is both its length in seconds and its result.
@@ -24,7 +20,7 @@ type rig struct {
 	*Dispatcher
 	t      *testing.T
 	now    time.Time
-	stored memory
+	stored scores.Map
 	queue  []*wire.Bundle
 }
 
@@ -46,7 +42,7 @@ func spread(n int, step float64) (values []any) {
 	return values
 }
 
-func newRig(t *testing.T, spec *grid.Spec, stored memory, workers ...string) *rig {
+func newRig(t *testing.T, spec *grid.Spec, stored scores.Map, workers ...string) *rig {
 	r := &rig{t: t, stored: stored}
 	r.Dispatcher = New(grid.New(spec, stored), stored, Options{
 		Estimate: func(run task.Run) float64 { return run.Params[0].Value.(float64) }, Log: slog.New(slog.DiscardHandler),
@@ -99,16 +95,15 @@ func (r *rig) finish(worker string, b *wire.Bundle, outcome task.Outcome) {
 func (r *rig) commit() {
 	results := r.Settled()
 	for _, result := range results {
-		if _, twice := r.stored[result.Run]; twice {
+		if !r.stored.Add(result.Run, result.Outcome, result.Final().Value) {
 			r.t.Fatalf("run %s is stored twice", result.Run)
 		}
-		r.stored[result.Run] = task.Score{Outcome: result.Outcome, Value: result.Final().Value, Serial: int64(len(r.stored))}
 	}
 	r.Stored(results, func(string, task.Run, *task.Result) {})
 }
 
 func TestLongRunsGoFirstInBundlesOfOneSeedThatShrink(t *testing.T) {
-	r := newRig(t, specOf([]int64{0, 1}, spread(200, 0.001)), memory{}, "a")
+	r := newRig(t, specOf([]int64{0, 1}, spread(200, 0.001)), scores.Map{}, "a")
 	var bundles []*wire.Bundle
 	for !r.Done() {
 		b := r.take("a")
@@ -125,7 +120,7 @@ func TestLongRunsGoFirstInBundlesOfOneSeedThatShrink(t *testing.T) {
 }
 
 func TestAFailureGoesToAnotherHostThenAnotherWorkerThenNowhere(t *testing.T) {
-	r := newRig(t, specOf([]int64{0}, spread(1, 1)), memory{}, "a1", "a2", "a3", "b1")
+	r := newRig(t, specOf([]int64{0}, spread(1, 1)), scores.Map{}, "a1", "a2", "a3", "b1")
 	for _, turn := range []struct{ refused, taker string }{{"unknown", "a1"}, {"a2", "b1"}, {"a1", "a2"}} {
 		if r.take(turn.refused) != nil {
 			t.Fatalf("%s got the run before %s", turn.refused, turn.taker)
@@ -138,7 +133,7 @@ func TestAFailureGoesToAnotherHostThenAnotherWorkerThenNowhere(t *testing.T) {
 }
 
 func TestALeaseLastsAsLongAsItsHeartbeats(t *testing.T) {
-	r := newRig(t, specOf([]int64{0}, spread(1, 1)), memory{}, "a", "b")
+	r := newRig(t, specOf([]int64{0}, spread(1, 1)), scores.Map{}, "a", "b")
 	b := r.take("a")
 	pass := func(d time.Duration, holderBeats bool) {
 		for end := r.now.Add(d); r.now.Before(end); r.Expire(r.now) {
@@ -160,7 +155,7 @@ func TestALeaseLastsAsLongAsItsHeartbeats(t *testing.T) {
 }
 
 func TestAWorkerOfAnotherWireVersionGetsNothing(t *testing.T) {
-	r := newRig(t, specOf([]int64{0}, spread(1, 1)), memory{})
+	r := newRig(t, specOf([]int64{0}, spread(1, 1)), scores.Map{})
 	r.Beat(r.now, &wire.Beat{Wire: wire.Version + 1, Worker: "new", Machine: wire.Machine{Slots: 1}})
 	want := "a worker that can run s on  (new speaks wire version 2 and the coordinator 1; use one release for both)"
 	if got := r.Waiting(); r.take("new") != nil || !slices.Equal(got, []string{want}) {
@@ -174,7 +169,7 @@ func TestChaos(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		spec := specOf([]int64{0, 1, 2}, spread(30, 0.002), spread(40, 0.002)) // they overlap
 		spec.Evaluate = 2
-		r := newRig(t, spec, memory{})
+		r := newRig(t, spec, scores.Map{})
 		held := map[string]*wire.Bundle{}
 		for step := 0; !r.Done(); step++ {
 			if step > 1e5 {

@@ -3,6 +3,7 @@ package dispatch
 import (
 	"testing"
 
+	"github.com/anchorsweep/anchorsweep/internal/scores"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
@@ -29,7 +30,7 @@ func TestStoppingAMethodSparesTheRunsThatAnotherNeeds(t *testing.T) {
 		if other := &spec.Methods[1]; when != "now" {
 			other.Stages = []grid.Stage{specOf(seeds, []any{3.0}).Methods[0].Stages[0], other.Stages[0]}
 		}
-		r := newRig(t, spec, memory{}, "a")
+		r := newRig(t, spec, scores.Map{}, "a")
 		r.workOff()
 		if winner, _ := r.sweep.Searches[1].Ranking(1); len(winner) == 0 || winner[0].Params.String() != "x=1" {
 			t.Errorf("needed %s: the sound method's ranking is %v, want x=1 first", when, winner)
@@ -40,7 +41,7 @@ func TestStoppingAMethodSparesTheRunsThatAnotherNeeds(t *testing.T) {
 func TestMethodsThatShareTheirFailuresStopTogether(t *testing.T) {
 	for methods := 1; methods <= 2; methods++ {
 		bad := spread(40, 100)
-		r := newRig(t, specOf([]int64{0}, [][]any{bad, bad}[:methods]...), memory{}, "a")
+		r := newRig(t, specOf([]int64{0}, [][]any{bad, bad}[:methods]...), scores.Map{}, "a")
 		if crashes := r.workOff(); crashes != alikeLimit || len(r.stored) != len(bad) {
 			t.Errorf("%d methods: %d runs tried and %d stored, want %d and %d", methods, crashes, len(r.stored), alikeLimit, len(bad))
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/internal/program"
+	"github.com/anchorsweep/anchorsweep/internal/recent"
 	"github.com/anchorsweep/anchorsweep/internal/wire"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -25,7 +26,7 @@ type Runner struct {
 	RunsDir string
 
 	programs  program.Host
-	instances cache[task.ID, *algo.Instance]
+	instances recent.Cache[task.ID, *algo.Instance]
 }
 
 // Fetch returns the data that a run names.

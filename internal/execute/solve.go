@@ -49,7 +49,7 @@ func (r *Runner) prepare(setup *task.Setup, fetch Fetch) (algo.Solver, *algo.Ins
 	}
 	solver, _ := r.Catalog.Solver(setup.Solver.Name)
 	key := (&task.Setup{Problem: setup.Problem, Instance: setup.Instance}).ID()
-	instance, err := r.instances.get(key, func() (instance *algo.Instance, err error) {
+	instance, err := r.instances.Get(key, func() (instance *algo.Instance, err error) {
 		defer func() {
 			if fault := recover(); fault != nil {
 				err = fmt.Errorf("the problem %s panicked: %v", setup.Problem.Name, fault)

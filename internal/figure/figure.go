@@ -35,14 +35,14 @@ type series struct {
 }
 
 // All returns each case's convergence against linear and logarithmic steps,
-// and then the scaling of each problem that has several budgets. theory may be nil.
-func All(a answer.Answer, theory func(*grid.Search, grid.Config) answer.Theory) ([]Figure, error) {
+// and then the scaling of each problem that has several budgets.
+func All(a answer.Answer) ([]Figure, error) {
 	var figures []Figure
 	taken := names{}
 	standings := a.Best(1)
 	cases := answer.ByCase(standings)
 	for _, winners := range cases {
-		f, err := convergence(a, winners, theory)
+		f, err := convergence(a, winners)
 		if err != nil {
 			return nil, err
 		}
@@ -74,7 +74,7 @@ func styleOfMethod(a answer.Answer, label string) style {
 	return styleOf(slices.IndexFunc(a.Spec.Methods, func(m grid.Method) bool { return m.Label == label }))
 }
 
-func convergence(a answer.Answer, winners []answer.Standing, theory func(*grid.Search, grid.Config) answer.Theory) (Figure, error) {
+func convergence(a answer.Answer, winners []answer.Standing) (Figure, error) {
 	f := blank(a, a.Spec.Metric.Step, a.Spec.Metric.Name)
 	for _, w := range winners {
 		curve, err := a.Curve(w)
@@ -88,13 +88,7 @@ func convergence(a answer.Answer, winners []answer.Standing, theory func(*grid.S
 		if len(curve) == 0 {
 			continue
 		}
-		s := series{label: label, style: styleOfMethod(a, label), points: curve}
-		if theory != nil {
-			if bound := theory(w.Search, w.Config).Bound; bound > 0 && !math.IsInf(bound, 0) {
-				s.bound = bound
-			}
-		}
-		f.series = append(f.series, s)
+		f.series = append(f.series, series{label: label, style: styleOfMethod(a, label), points: curve, bound: a.Theory(w).Bound})
 	}
 	return f, nil
 }

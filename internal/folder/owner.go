@@ -36,7 +36,16 @@ const (
 	skew = 5 * time.Minute
 )
 
-func storePath(dir string) string { return filepath.Join(dir, "store.db") }
+// StoreFile is the name of the store in a results folder.
+const StoreFile = "store.db"
+
+// HoldsStore reports whether dir is a results folder.
+func HoldsStore(dir string) bool {
+	_, err := os.Stat(storePath(dir))
+	return err == nil
+}
+
+func storePath(dir string) string { return filepath.Join(dir, StoreFile) }
 func ownerPath(dir string) string { return filepath.Join(dir, "owner.json") }
 func lockPath(dir string) string  { return filepath.Join(dir, ".lock") }
 

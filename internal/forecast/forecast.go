@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/anchorsweep/anchorsweep/internal/execute"
+	"github.com/anchorsweep/anchorsweep/internal/scores"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/store"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -36,7 +37,7 @@ const (
 
 // Make returns the forecast for a spec. Its store may be nil.
 func Make(ctx context.Context, spec *grid.Spec, stored *store.Store, runner *execute.Runner, fetch execute.Fetch) Forecast {
-	var results grid.Results = nothing{}
+	var results grid.Results = scores.Map{}
 	if stored != nil {
 		results = stored
 	}
@@ -103,9 +104,3 @@ func observed(s *grid.Search, stored *store.Store) float64 {
 	}
 	return seconds / runs
 }
-
-// nothing stands for a store that does not exist yet.
-type nothing struct{}
-
-func (nothing) Score(task.ID) (task.Score, bool) { return task.Score{}, false }
-func (nothing) Len() int                         { return 0 }

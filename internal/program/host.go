@@ -4,11 +4,6 @@ package program
 
 import (
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
-	"slices"
-	"strings"
 	"sync"
 	"time"
 )
@@ -42,15 +37,6 @@ type slot struct {
 	stations   []*station // the latest used is last
 	made       int
 	idle       *time.Timer
-}
-
-// A station is what a slot keeps of a program between its runs.
-type station struct {
-	key     string
-	dir     *workdir
-	env     []string
-	found   map[string]string // the paths of programs, by name
-	process *process          // a persistent one, waiting
 }
 
 // acquire returns a slot, locked.
@@ -115,47 +101,4 @@ func (s *slot) vacate() {
 	}
 	discarding.Wait()
 	s.stations = nil
-}
-
-func (st *station) discard() {
-	if p := st.process; p != nil {
-		p.buffer = make([]byte, readSize) // the slot's is for one process at a time
-		p.retire()
-	}
-	_ = removeAll(st.dir.path) // the guard tries again
-}
-
-// station returns the station with a key, making it from the snapshot if need be.
-func (s *slot) station(key string, snapshot func() ([]byte, error)) (*station, error) {
-	if at := slices.IndexFunc(s.stations, func(st *station) bool { return st.key == key }); at >= 0 {
-		st := s.stations[at]
-		s.stations = append(slices.Delete(s.stations, at, at+1), st)
-		return st, nil
-	}
-	archive, err := snapshot()
-	if err != nil {
-		return nil, err
-	}
-	files, err := unpack(archive)
-	if err != nil {
-		return nil, err
-	}
-	if len(s.stations) == maxStations {
-		s.stations[0].discard()
-		s.stations = slices.Delete(s.stations, 0, 1)
-	}
-	s.made++
-	path := filepath.Join(s.guard.home, fmt.Sprintf("%d-%d", s.number, s.made))
-	st := &station{key: key, dir: newWorkdir(path, files), env: environment(path), found: map[string]string{}}
-	s.stations = append(s.stations, st)
-	return st, nil
-}
-
-func environment(dir string) []string {
-	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PWD=") })
-	// Into a pipe, Python would hold back its log from a timeout and its "done" for ever.
-	if _, set := os.LookupEnv("PYTHONUNBUFFERED"); !set {
-		env = append(env, "PYTHONUNBUFFERED=1")
-	}
-	return append(env, "PWD="+dir)
 }

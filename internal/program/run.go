@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -143,49 +142,6 @@ func (r *run) arguments() (args []string, err error) {
 		args = append(args, Expand(arg, value))
 	}
 	return args, err
-}
-
-// resume returns the persistent process, if it is fit for another run.
-func (st *station) resume() *process {
-	p := st.process
-	if st.process = nil; p == nil {
-		return nil
-	}
-	var late output
-	p.drain(&late)
-	if p.reap(syscall.WNOHANG); p.exited || !st.dir.filesIntact() {
-		p.retire()
-		return nil
-	}
-	return p
-}
-
-func (st *station) launch(s *slot, args []string) (*process, error) {
-	if err := st.dir.restore(); err != nil {
-		return nil, fmt.Errorf("cannot write the program's files to the temporary folder: %w", withoutPath(err))
-	}
-	name := args[0]
-	path, ok := st.found[name]
-	if !strings.Contains(name, "/") && !ok {
-		var err error
-		if path, err = exec.LookPath(name); err != nil {
-			return nil, fmt.Errorf("cannot start %[1]s: it is not on the worker's PATH; install it, or write ./%[1]s for one of its files", name)
-		}
-		st.found[name] = path
-	}
-	p, err := start(s.guard, cmp.Or(path, name), args, st.env, st.dir.path, s.buffer)
-	if err == nil {
-		return p, nil
-	}
-	delete(st.found, name)
-	var remedy string
-	switch {
-	case errors.Is(err, syscall.EACCES), errors.Is(err, syscall.ENOEXEC):
-		remedy = "; make it executable with a #! line, or put its interpreter first in the command"
-	case errors.Is(err, syscall.ENOENT):
-		remedy = "; check that files lists it, and that its #! line names an interpreter and has no Windows line end"
-	}
-	return nil, fmt.Errorf("cannot start %s: %w%s", name, err, remedy)
 }
 
 // attend sees one run through, and leaves the process either waiting or ended.

@@ -23,8 +23,8 @@ import (
 var files embed.FS
 
 // Write replaces the report at path.
-func Write(path string, a answer.Answer, theory Theory) error {
-	data, err := Data(a, theory)
+func Write(path string, a answer.Answer) error {
+	data, err := Data(a)
 	if err != nil {
 		return err
 	}

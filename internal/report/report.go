@@ -4,10 +4,7 @@ package report
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 	"runtime"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/anchorsweep/anchorsweep/internal/answer"
@@ -18,9 +15,6 @@ import (
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
-
-// Theory returns what a search's solver says of a configuration.
-type Theory = func(*grid.Search, grid.Config) answer.Theory
 
 // The bytes of JSON that each part may take. With the spec and the page itself they stay under 5 MB.
 const (
@@ -53,7 +47,7 @@ type document struct {
 }
 
 // Data returns all that the page shows, as JSON that is safe inside a script element.
-func Data(a answer.Answer, theory Theory) ([]byte, error) {
+func Data(a answer.Answer) ([]byte, error) {
 	d := document{
 		Name: clip(a.Spec.Name), Metric: a.Spec.Metric, Tally: a.Tally(), Target: a.Tolerance,
 		Source: cut(text.PrintableLines(a.Spec.Source), mostSource), Versions: versions(a.Spec),
@@ -67,7 +61,7 @@ func Data(a answer.Answer, theory Theory) ([]byte, error) {
 		d.notice("Only %d of the %d machines are listed.", mostMachines, n)
 	}
 	standings := a.Best(1)
-	if err := d.addCases(a, standings, theory); err != nil {
+	if err := d.addCases(a, standings); err != nil {
 		return nil, err
 	}
 	if err := d.addScalings(a, standings); err != nil {
@@ -179,50 +173,3 @@ func methodOf(spec *grid.Spec, m *grid.Method) method {
 	}
 	return method{index, clip(m.Label)}
 }
-
-// A number is written to six digits, or as null if it is not finite.
-type number float64
-
-var none = number(math.NaN())
-
-func (n number) MarshalJSON() ([]byte, error) {
-	if v := float64(n); !math.IsNaN(v) && !math.IsInf(v, 0) {
-		return strconv.AppendFloat(nil, v, 'g', 6, 64), nil
-	}
-	return []byte("null"), nil
-}
-
-// thin returns at most n evenly spaced items, with the first and the last.
-func thin[T any](items []T, n int) []T {
-	if len(items) <= n {
-		return items
-	}
-	kept := make([]T, n)
-	for i := range kept {
-		kept[i] = items[i*(len(items)-1)/(n-1)]
-	}
-	return kept
-}
-
-func clip(s string) string { return cut(text.Printable(s), 200) }
-
-func cut(s string, bytes int) string {
-	if len(s) <= bytes {
-		return s
-	}
-	return strings.ToValidUTF8(s[:bytes], "") + "…"
-}
-
-// brief writes a parameter's value, to four digits if it is a long fraction.
-func brief(v any) string {
-	full := task.Format(v)
-	if f, ok := v.(float64); ok && len(full) > 9 && f != math.Trunc(f) {
-		return strconv.FormatFloat(f, 'g', 4, 64)
-	}
-	if v == nil {
-		return "(unset)"
-	}
-	return clip(full)
-}
-
-func describe(params task.Params) string { return cut(text.Printable(params.String()), 600) }

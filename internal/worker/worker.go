@@ -14,6 +14,7 @@ import (
 
 	"github.com/anchorsweep/anchorsweep/internal/execute"
 	"github.com/anchorsweep/anchorsweep/internal/queue"
+	"github.com/anchorsweep/anchorsweep/internal/recent"
 	"github.com/anchorsweep/anchorsweep/internal/release"
 	"github.com/anchorsweep/anchorsweep/internal/wire"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -40,7 +41,7 @@ type worker struct {
 	machine wire.Machine
 	free    chan int // the numbers of the slots that are
 	running sync.WaitGroup
-	cache   blobCache
+	files   recent.Cache[task.Blob, []byte] // downloaded, for all slots and sweeps
 
 	mu       sync.Mutex
 	sessions map[string]*session // by sweep
@@ -59,6 +60,7 @@ func Run(ctx context.Context, conn *queue.Conn, options Options) error {
 		machine: wire.Machine{Host: host, Slots: options.Slots, Platform: release.Platform(), Release: release.Version()},
 		free:    make(chan int, options.Slots), sessions: map[string]*session{}, active: time.Now(),
 	}
+	w.files.Share = shareOfCache
 	for slot := range w.Slots {
 		w.free <- slot
 	}

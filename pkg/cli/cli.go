@@ -100,6 +100,14 @@ func badInputf(format string, args ...any) error { return badInput{fmt.Errorf(fo
 // errReported ends a command that has already said what is wrong.
 var errReported = errors.New("reported")
 
+// andAlso adds a later fault to err, in such a way that [app.exit] prints it.
+func andAlso(err, fault error) error {
+	if fault != nil && errors.Is(err, errReported) {
+		return fault
+	}
+	return errors.Join(err, fault)
+}
+
 // exit prints an error and returns the exit status for it.
 func (a *app) exit(err error) int {
 	switch {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/anchorsweep/anchorsweep/internal/answer"
 	"github.com/anchorsweep/anchorsweep/internal/atomicfile"
+	"github.com/anchorsweep/anchorsweep/internal/folder"
 	"github.com/anchorsweep/anchorsweep/internal/table"
 )
 
@@ -68,7 +69,7 @@ func (a *app) writeTo(path string, fill func(io.Writer) error) error {
 	if path == "" || path == "-" {
 		return fill(a.stdout)
 	}
-	if filepath.Base(path) == "store.db" {
+	if filepath.Base(path) == folder.StoreFile {
 		return badInputf("%s would replace a store; choose another name", path)
 	}
 	if info, err := os.Lstat(path); err != nil || info.Mode().IsRegular() {

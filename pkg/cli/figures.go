@@ -9,12 +9,11 @@ import (
 	"github.com/anchorsweep/anchorsweep/internal/answer"
 	"github.com/anchorsweep/anchorsweep/internal/atomicfile"
 	"github.com/anchorsweep/anchorsweep/internal/figure"
-	"github.com/anchorsweep/anchorsweep/pkg/grid"
 )
 
 // writeFigures draws every figure into dir/figures as pdf, svg or png, and prints their paths.
-func (a *app) writeFigures(ans answer.Answer, dir, format string, theory func(*grid.Search, grid.Config) answer.Theory) error {
-	figures, err := figure.All(ans, theory)
+func (a *app) writeFigures(ans answer.Answer, dir, format string) error {
+	figures, err := figure.All(ans)
 	if err != nil {
 		return err
 	}

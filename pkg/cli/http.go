@@ -10,7 +10,6 @@ import (
 	"github.com/anchorsweep/anchorsweep/internal/coordinator"
 	"github.com/anchorsweep/anchorsweep/internal/live"
 	"github.com/anchorsweep/anchorsweep/internal/report"
-	"github.com/anchorsweep/anchorsweep/pkg/grid"
 )
 
 // A livePage does what --http asks, which is nothing if it has no server.
@@ -31,8 +30,8 @@ func listenHTTP(address, name string) (*livePage, error) {
 	return &livePage{server: server}, nil
 }
 
-// follow shows the sweep in a folder that is held, and says where.
-func (p *livePage) follow(o coordinator.Options, theory report.Theory) error {
+// follow shows the latest answer of the sweep in a folder that is held, and says where.
+func (p *livePage) follow(o coordinator.Options, latest func() answer.Answer) error {
 	if p.server == nil {
 		return nil
 	}
@@ -45,13 +44,8 @@ func (p *livePage) follow(o coordinator.Options, theory report.Theory) error {
 		where += ", behind a token; its full address is in " + p.urlFile
 	}
 	o.Log.Info("the live page is at " + where)
-	p.server.Follow(func() ([]byte, error) { return report.Data(replay(o), theory) }, o.Log)
+	p.server.Follow(func() ([]byte, error) { return report.Data(latest()) }, o.Log)
 	return nil
-}
-
-// replay reads the store afresh, since the coordinator's own sweep is for its goroutine alone.
-func replay(o coordinator.Options) answer.Answer {
-	return answer.Answer{Sweep: grid.Replay(o.Spec, o.Folder.Store), Store: o.Folder.Store}
 }
 
 func (p *livePage) update(s coordinator.Status) {

@@ -70,6 +70,9 @@ func (a *app) planCommand() *cobra.Command {
 	return c
 }
 
+// filesShown bounds the list for people; JSON has them all.
+const filesShown = 50
+
 func (a *app) printPlan(p plan, f forecast.Forecast, dir string, workers int) error {
 	columns := []table.Column{table.Text("method"), table.Whole("stages"), table.Whole("runs left, at most"), table.Number("core time")}
 	err := table.Of(columns, f.Methods, func(m forecast.Method) []any {
@@ -91,8 +94,11 @@ func (a *app) printPlan(p plan, f forecast.Forecast, dir string, workers int) er
 	default:
 		fmt.Fprintf(a.stdout, "Expect about %s with --workers %d, and up to %.1f MB more on disk.\n", console.Duration(*p.Seconds), workers, megabytes)
 	}
-	for _, file := range p.Files {
+	for _, file := range p.Files[:min(len(p.Files), filesShown)] {
 		fmt.Fprintln(a.stdout, "Uses", text.Printable(file))
+	}
+	if more := len(p.Files) - filesShown; more > 0 {
+		fmt.Fprintf(a.stdout, "%d more files; --format json lists them.\n", more)
 	}
 	return err
 }

@@ -113,9 +113,13 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 	if o.Folder, err = folder.Hold(ctx, dir, o.Log); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, o.Folder.Close()) }()
-	theory := theoryOf(runner, execute.From(loaded.Blobs))
-	if err := page.follow(o, theory); err != nil {
+	defer func() { err = andAlso(err, o.Folder.Close()) }()
+	// Readers replay the store afresh, since the coordinator's own sweep is for its goroutine alone.
+	consult := consultant(runner, execute.From(loaded.Blobs))
+	latest := func() answer.Answer {
+		return answer.Answer{Sweep: grid.Replay(o.Spec, o.Folder.Store), Store: o.Folder.Store, Consult: consult}
+	}
+	if err := page.follow(o, latest); err != nil {
 		return err
 	}
 
@@ -125,32 +129,32 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 		updateMetrics(s)
 		page.update(s)
 	}
-	sweep, made, err := coordinator.Run(ctx, o)
+	sweep, made, ending := coordinator.Run(ctx, o)
 	done()
-	page.close(err)
+	page.close(ending)
 	if sweep == nil {
+		return ending
+	}
+	if t := sweep.Tally(); ending != nil {
+		err = fmt.Errorf("%w\n%d of %d runs are stored, and the same command resumes the sweep", ending, t.Stored(), t.Total)
+	} else {
+		o.Log.Info(fmt.Sprintf("%d runs in %s: %d new, %d reused, in %s",
+			t.Total, dir, made, t.Total-int64(made), console.Duration(time.Since(began).Seconds())))
+		err = a.conclude(answer.Answer{Sweep: sweep, Store: o.Folder.Store}, *f.format)
+	}
+	// The report comes last, so that neither its time nor its failure holds up the winners.
+	if _, stopped := errors.AsType[interrupt](ending); !f.noReport && (ending == nil || stopped && made > 0) {
+		err = andAlso(err, a.refreshReport(dir, latest(), made))
+	}
+	return err
+}
+
+// conclude prints the winners of a finished sweep, which is an error if any run failed.
+func (a *app) conclude(ans answer.Answer, format string) error {
+	if err := a.printBest(ans, 1, format); err != nil || ans.Tally().Failed == 0 {
 		return err
 	}
-	if _, stopped := errors.AsType[interrupt](err); !f.noReport && (err == nil || stopped && made > 0) {
-		// The report comes last, so that neither its time nor its failure holds up the winners.
-		defer func() {
-			if fault := a.refreshReport(dir, replay(o), made, theory); fault != nil && errors.Is(err, errReported) {
-				err = fault
-			} else {
-				err = errors.Join(err, fault)
-			}
-		}()
-	}
-	tally := sweep.Tally()
-	if err != nil {
-		return fmt.Errorf("%w\n%d of %d runs are stored, and the same command resumes the sweep", err, tally.Stored(), tally.Total)
-	}
-	o.Log.Info(fmt.Sprintf("%d runs in %s: %d new, %d reused, in %s",
-		tally.Total, dir, made, tally.Total-int64(made), console.Duration(time.Since(began).Seconds())))
-	if err := a.printBest(answer.Answer{Sweep: sweep, Store: o.Folder.Store}, 1, *f.format); err != nil || tally.Failed == 0 {
-		return err
-	}
-	a.noteUnshipped(answer.Answer{Sweep: sweep, Store: o.Folder.Store})
+	a.noteUnshipped(ans)
 	return errReported
 }
 

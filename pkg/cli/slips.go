@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/folder"
 	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 )
@@ -61,11 +62,6 @@ func checkBuiltIns(root *cobra.Command) {
 	}
 }
 
-func holdsStore(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, "store.db"))
-	return err == nil
-}
-
 // sweepsNear names the results folders that may have been meant by dir, as the end of a message.
 func sweepsNear(dir string) string {
 	const listed = 8
@@ -73,7 +69,7 @@ func sweepsNear(dir string) string {
 	for _, parent := range []string{dir, filepath.Join(dir, defaultFolder("")), defaultFolder(""), "."} {
 		entries, _ := os.ReadDir(parent) // without them there is no guess
 		for _, e := range entries {
-			if path := filepath.Join(parent, e.Name()); len(found) < listed && !slices.Contains(found, path) && holdsStore(path) {
+			if path := filepath.Join(parent, e.Name()); len(found) < listed && !slices.Contains(found, path) && folder.HoldsStore(path) {
 				found = append(found, path)
 			}
 		}

@@ -45,7 +45,7 @@ func locate(sweep string) (place, error) {
 		return place{}, badInputf("%s: %w; give a results folder or its spec%s", sweep, errors.Unwrap(err), sweepsNear(sweep))
 	case info.IsDir():
 		return place{dir: sweep}, nil
-	case filepath.Base(sweep) == "store.db", filepath.Base(sweep) == reportPath("") && holdsStore(filepath.Dir(sweep)):
+	case filepath.Base(sweep) == folder.StoreFile, filepath.Base(sweep) == reportPath("") && folder.HoldsStore(filepath.Dir(sweep)):
 		return place{dir: filepath.Dir(sweep)}, nil
 	}
 	name, err := spec.Name(sweep)
