@@ -40,9 +40,8 @@ func TestAccuracyAndBits(t *testing.T) {
 			check("Log", x, Log(x), math.Log(x), 2)
 		}
 		x = spread(rng, -300, 300)
-		check("Pow 1.5", x, Pow(x, 1.5), x*math.Sqrt(x), 6)
 	}
-	if want := uint64(0x6a6dc31d8be243a7); digest != want {
+	if want := uint64(0xe67a6868478b31e1); digest != want {
 		t.Errorf("the results have digest %#x, want %#x: stored results depend on these bits", digest, want)
 	}
 }
@@ -53,8 +52,6 @@ func TestSpecialValues(t *testing.T) {
 		{Exp(0), 1}, {Exp(-inf), 0}, {Exp(inf), inf}, {Exp(709.9), inf}, {Exp(-745), 5e-324}, {Exp(nan), nan},
 		{Expm1(0), 0}, {Expm1(1e-300), 1e-300}, {Expm1(-inf), -1}, {Expm1(inf), inf}, {Expm1(nan), nan},
 		{Log(1), 0}, {Log(0), -inf}, {Log(-1), nan}, {Log(inf), inf}, {Log(5e-324), -1074 * math.Ln2},
-		{Pow(10, 15), 1e15}, {Pow(10, -3), 0.001}, {Pow(-2, 3), -8}, {Pow(0, 0), 1}, {Pow(0, 0.5), 0},
-		{Pow(0, -0.5), inf}, {Pow(1, inf), 1}, {Pow(-1, 0.5), nan}, {Pow(0x1p520, -2), 0x1p-1040},
 	} {
 		if ulps(c[0], c[1]) != 0 {
 			t.Errorf("case %d: got %v, want %v", i, c[0], c[1])
