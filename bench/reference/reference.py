@@ -10,10 +10,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-Vec = np.ndarray
+Vec = NDArray[Any]
 
 
 @dataclass
@@ -177,9 +179,9 @@ def dual_anchor(x0: Vec, N: int, T: Callable[[int, Vec], Vec]) -> Vec:
     return x
 
 
-def dual_ohm(o: Oracle, Q: int, eta: float, N: int | None = None, B: int | None = None) -> Vec:
+def dual_ohm(o: Oracle, Q: int, eta: float, N: int = 0, B: int = 0) -> Vec:
     """Scheduled batches when N is given, constant batches when B is."""
-    batches = forward_schedule(N, Q) if N else np.full(Q // B, B)
+    batches = np.full(Q // B, B) if B else forward_schedule(N, Q)
     return dual_anchor(o.problem.x0, len(batches) + 1, lambda k, x: x - eta * o(x, int(batches[k])))
 
 
