@@ -10,6 +10,8 @@ import (
 	"testing"
 )
 
+var metricsURL = regexp.MustCompile(`http://\S+/metrics`)
+
 // scrape returns the samples at url, by name and labels.
 func scrape(t *testing.T, url string) map[string]float64 {
 	t.Helper()
@@ -40,7 +42,7 @@ func TestMetricsFollowTheSweep(t *testing.T) {
 	s.write("sweep.yaml", labSpec("[{i: [0, 1, 2, 3], panic: 0}, {i: 4, ms: 3600000}]"))
 	run := s.start("lab-coordinator", "run", "sweep.yaml", "--workers", "6", "--metrics", "127.0.0.1:0")
 	run.awaitLog("/metrics")
-	url := regexp.MustCompile(`http://\S+/metrics`).FindString(run.stderr.String())
+	url := metricsURL.FindString(run.stderr.String())
 	want := map[string]float64{
 		`runs_stored{outcome="ok"}`: 3, `runs_stored{outcome="diverged"}`: 0,
 		`runs_stored{outcome="infeasible"}`: 0, `runs_stored{outcome="failed"}`: 1,

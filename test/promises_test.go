@@ -1,19 +1,18 @@
 package test
 
 import (
+	"encoding/json"
 	"flag"
 	"fmt"
-	"go/ast"
-	"go/parser"
-	"go/token"
-	"go/types"
 	"maps"
+	"net/http"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/anchorsweep/anchorsweep/internal/program"
 )
 
 var promise = flag.Bool("promise", false, "add what is new to testdata/promises.txt")
@@ -22,7 +21,7 @@ var promise = flag.Bool("promise", false, "add what is new to testdata/promises.
 func TestNothingPromisedDisappears(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	offered := slices.Concat(goNames(), commandLine(s, "coordinator"), commandLine(s, "worker"), specKeys(s), outputFields(s))
+	offered := slices.Concat(goNames(), commandLine(s, "coordinator"), commandLine(s, "worker"), specKeys(s), outputFields(s), routes(t), programInterface(t))
 	const path = "testdata/promises.txt"
 	promised := strings.Split(strings.TrimSpace(string(sure(os.ReadFile(path)))), "\n")
 	if *promise {
@@ -44,80 +43,10 @@ func TestNothingPromisedDisappears(t *testing.T) {
 	}
 }
 
-func goNames() (names []string) {
-	for _, path := range sure(filepath.Glob("../pkg/*/*.go")) {
-		file := sure(parser.ParseFile(token.NewFileSet(), path, nil, 0))
-		if strings.HasSuffix(path, "_test.go") || !ast.FileExports(file) {
-			continue
-		}
-		add := func(name, kind string) {
-			names = append(names, strings.TrimSpace("go "+file.Name.Name+"."+name+" "+kind))
-		}
-		for _, declaration := range file.Decls {
-			switch d := declaration.(type) {
-			case *ast.FuncDecl:
-				if d.Recv == nil {
-					add(d.Name.Name, typeOf(d.Type))
-				} else if receiver := typeOf(d.Recv.List[0].Type); ast.IsExported(strings.TrimPrefix(receiver, "*")) {
-					add("("+receiver+")."+d.Name.Name, typeOf(d.Type))
-				}
-			case *ast.GenDecl:
-				for _, spec := range d.Specs {
-					declared(spec, d.Tok.String(), add)
-				}
-			}
-		}
-	}
-	return names
-}
-
-func declared(spec ast.Spec, keyword string, add func(name, kind string)) {
-	switch spec := spec.(type) {
-	case *ast.ValueSpec:
-		for _, name := range spec.Names {
-			add(name.Name, keyword)
-		}
-	case *ast.TypeSpec:
-		record, ok := spec.Type.(*ast.StructType)
-		if !ok { // an interface too, as one more method would break those who implement it
-			add(spec.Name.Name, typeOf(spec.Type))
-			return
-		}
-		add(spec.Name.Name, "struct")
-		for _, field := range record.Fields.List {
-			if field.Names == nil {
-				add(spec.Name.Name, "embeds "+typeOf(field.Type))
-			}
-			for _, name := range field.Names {
-				add(spec.Name.Name+"."+name.Name, typeOf(field.Type))
-			}
-		}
-	}
-}
-
-// typeOf writes a type without the names of parameters, which callers never see.
-func typeOf(e ast.Expr) string {
-	ast.Inspect(e, func(n ast.Node) bool {
-		if f, ok := n.(*ast.FuncType); ok {
-			for _, list := range []*ast.FieldList{f.Params, f.Results} {
-				if list == nil {
-					continue
-				}
-				var bare []*ast.Field
-				for _, field := range list.List {
-					bare = append(bare, slices.Repeat([]*ast.Field{{Type: field.Type}}, max(1, len(field.Names)))...)
-				}
-				list.List = bare
-			}
-		}
-		return true
-	})
-	return types.ExprString(e)
-}
-
 var (
-	helpFlag    = regexp.MustCompile(`(?m)^ +(?:(-\w), )?(--[\w-]+)(?: word .*?: ([a-z, ]+\w)(?: \(|$))?`)
-	helpCommand = regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`)
+	helpFlag     = regexp.MustCompile(`(?m)^ +(?:(-\w), )?(--[\w-]+)(?: word .*?: ([a-z, ]+\w)(?: \(|$))?`)
+	helpVariable = regexp.MustCompile(`\bNATS_[A-Z]+`)
+	helpCommand  = regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`)
 )
 
 func commandLine(s *site, program string, command ...string) []string {
@@ -131,6 +60,9 @@ func commandLine(s *site, program string, command ...string) []string {
 		for word := range strings.FieldsSeq(strings.ReplaceAll(m[3], ",", "")) {
 			lines = append(lines, name+" "+m[2]+" "+word)
 		}
+	}
+	for _, variable := range helpVariable.FindAllString(help, -1) {
+		lines = append(lines, name+" $"+variable)
 	}
 	if len(command) == 0 {
 		for _, m := range helpCommand.FindAllStringSubmatch(help, -1) {
@@ -206,6 +138,44 @@ func outputFields(s *site) (lines []string) {
 				lines = append(lines, name+" csv "+column)
 			}
 		}
+	}
+	return lines
+}
+
+// routes reads a running sweep's live page, its events and its metrics.
+func routes(t *testing.T) (lines []string) {
+	_, run, page := gatedSweep(t, "0", "--metrics", "127.0.0.1:0")
+	for _, route := range []string{"", "events"} {
+		response := sure(http.Get(page + route))
+		lines = append(lines, fmt.Sprint("route --http /", route, " ", response.StatusCode, " ", response.Header.Get("Content-Type")))
+		_ = response.Body.Close()
+	}
+	var samples map[string]float64
+	until(t, "the first metrics", func() bool {
+		samples = scrape(t, metricsURL.FindString(run.stderr.String()))
+		return len(samples) > 0
+	})
+	for name := range samples {
+		lines = append(lines, "route --metrics /metrics "+name)
+	}
+	return lines
+}
+
+// programInterface lists the placeholders, and what a persistent program is sent.
+func programInterface(t *testing.T) (lines []string) {
+	for _, name := range slices.Concat(program.PerRun, program.Steady) {
+		lines = append(lines, "program placeholder "+name)
+	}
+	s := newSite(t)
+	s.write("keep.sh", `read -r line; printf '%s' "$line" > "$1/request"; echo '{"residual": 1, "done": true}'`)
+	s.write("sweep.yaml", "seeds: 1\nevaluate: 0\nmethods: [{command: [sh, keep.sh, '{spec_dir}'], persistent: true, grid: {x: 1}}]")
+	s.must("run", "sweep.yaml")
+	var request any
+	if err := json.Unmarshal([]byte(s.read("request")), &request); err != nil {
+		t.Fatal(err)
+	}
+	for _, path := range paths("", request) {
+		lines = append(lines, "program request "+path)
 	}
 	return lines
 }

@@ -106,13 +106,13 @@ func TestReportIsWrittenWhenOutOfDate(t *testing.T) {
 }
 
 // gatedSweep starts a sweep of three runs, in which run i waits for the file gate<i>.
-func gatedSweep(t *testing.T, address string) (*site, *process, string) {
+func gatedSweep(t *testing.T, address string, flags ...string) (*site, *process, string) {
 	s := newSite(t)
 	s.write("wait.sh", `until [ -e "$2/gate$1" ]; do sleep 0.05; done; echo "{\"residual\": $1}"`)
 	s.write("r.yaml", "name: r\nseeds: 1\nevaluate: 0\nmethods: [{label: m, command: [sh, wait.sh, '{i}', '{spec_dir}'], grid: {i: [1, 2, 3]}}]")
-	p := s.start("coordinator", "run", "r.yaml", "--workers", "3", "--http", address)
+	p := s.start("coordinator", append([]string{"run", "r.yaml", "--workers", "3", "--http", address}, flags...)...)
 	p.awaitLog("the live page is at")
-	return s, p, "http://127.0.0.1:" + regexp.MustCompile(`http://\S+:(\d+)/`).FindStringSubmatch(p.stderr.String())[1] + "/"
+	return s, p, "http://127.0.0.1:" + regexp.MustCompile(`live page is at http://\S+:(\d+)/`).FindStringSubmatch(p.stderr.String())[1] + "/"
 }
 
 func TestLivePageInBrowser(t *testing.T) {

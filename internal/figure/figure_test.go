@@ -8,6 +8,9 @@ import (
 	"testing"
 
 	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/scores"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
+	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
 func TestAnyValuesGetAnAxisThatHoldsThem(t *testing.T) {
@@ -51,5 +54,19 @@ func TestNamesAreSafeAndDistinct(t *testing.T) {
 	got := []string{taken.add("s", "../A, x 0.5", 3), taken.add("s", "a b", 3), taken.add("s", "A/B", 3), taken.add("c", "only", 1)}
 	if want := []string{"s-__-a-x-0_5", "s-a-b", "s-a-b-2", "c"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestAFigureSaysWhenItIsProvisional(t *testing.T) {
+	spec := &grid.Spec{Cases: []grid.Case{{}}, Methods: []grid.Method{{Stages: []grid.Stage{{Grid: []grid.Product{{}}, Seeds: []int64{0}}}}}}
+	run, _ := grid.Replay(spec, scores.Map{}).Searches[0].Pending().Run(0)
+	for want, results := range map[string]scores.Map{
+		"Provisional: the sweep is unfinished.": {},
+		"Provisional: some runs failed.":        {run: {Outcome: task.Failed}},
+		"":                                      {run: {Outcome: task.OK}},
+	} {
+		if got := strings.Join(blank(answer.Answer{Sweep: grid.Replay(spec, results)}, "", "").notes, " "); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
 	}
 }
