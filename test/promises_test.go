@@ -146,7 +146,10 @@ func outputFields(s *site) (lines []string) {
 func routes(t *testing.T) (lines []string) {
 	_, run, page := gatedSweep(t, "0", "--metrics", "127.0.0.1:0")
 	for _, route := range []string{"", "events"} {
-		response := sure(http.Get(page + route))
+		response, err := http.Get(page + route)
+		if err != nil {
+			t.Fatal(err)
+		}
 		lines = append(lines, fmt.Sprint("route --http /", route, " ", response.StatusCode, " ", response.Header.Get("Content-Type")))
 		_ = response.Body.Close()
 	}

@@ -39,9 +39,8 @@ func TestAccuracyAndBits(t *testing.T) {
 		for _, x := range []float64{spread(rng, -1000, 1000), spread(rng, -1, 1)} {
 			check("Log", x, Log(x), math.Log(x), 2)
 		}
-		x = spread(rng, -300, 300)
 	}
-	if want := uint64(0xe67a6868478b31e1); digest != want {
+	if want := uint64(0x17f21f09b826aa0a); digest != want {
 		t.Errorf("the results have digest %#x, want %#x: stored results depend on these bits", digest, want)
 	}
 }
