@@ -60,7 +60,7 @@ func (r *reader) product(m *method, n *yaml.Node, entries []entry) []product {
 	if r.products++; r.products == maxProducts+1 {
 		r.fail(n, "the grids hold more than %d maps in all, which is the limit; give lists of values in fewer maps", maxProducts)
 	}
-	if m.solver.Name == "" && m.command == nil || r.products > maxProducts {
+	if !m.runsSomething() || r.products > maxProducts {
 		return nil
 	}
 	p, before := product{at: n}, len(r.mistakes)

@@ -111,6 +111,9 @@ func (r *reader) addStage(m *method, n *yaml.Node, s stage) {
 	}
 }
 
+// runsSomething is false after a mistake in the solver's name, which leaves its parameters unknown.
+func (m *method) runsSomething() bool { return m.solver.Name != "" || m.command != nil }
+
 func (m *method) products() []product {
 	var all []product
 	for _, s := range m.stages {

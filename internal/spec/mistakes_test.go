@@ -65,6 +65,7 @@ var mistakes = []struct{ text, want string }{
 	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eta: [2, 1]}}", "7:31: the limits of eta are the wrong way round; put the least first"},
 	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eta: [-2, 0]}}", "7:31: eta must be a number above 0, and none lies between these limits; widen them"},
 	{staged + "- grid: {B: 1, eta: 1}\n  - {refine: 8, within: {B: [1.2, 1.8]}}", "7:29: B must be a whole number from 1 to 1e9, and none lies between these limits; widen them"},
+	{head + "methods:\n- solver: sge\n  stages: [{grid: {eta: 1}}, {refine: 8, within: {eta: [1, 2]}}]", `4:11: there is no solver "sge"; did you mean seg?`},
 	{staged + "- grid: {eta: 1}\n  - {refine: 8, within: {eta: 2}}", "7:31: the limits of eta must be its least and its greatest value, such as [0.001, 1]"},
 
 	// Methods and stages.

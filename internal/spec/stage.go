@@ -75,7 +75,7 @@ func (r *reader) refine(m *method, s *stage, f map[string]*yaml.Node) {
 		r.fail(at, "refine needs an earlier stage to start from; put one before it with a grid, or with sample and a grid")
 		return
 	}
-	if n := f["within"]; n != nil {
+	if n := f["within"]; n != nil && m.runsSomething() {
 		r.within(m, s, n)
 	}
 }
