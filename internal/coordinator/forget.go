@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/anchorsweep/anchorsweep/internal/folder"
@@ -23,7 +24,11 @@ func forget(o Options) error {
 		}
 	}
 	if len(o.Rerun) > 0 {
-		runs = append(runs, runsOf(o.Rerun, o.Spec, results)...)
+		stale, err := staleRuns(o.Rerun, o.Spec, results)
+		if err != nil {
+			return err
+		}
+		runs = append(runs, stale...)
 	}
 	if len(runs) == 0 {
 		return nil
@@ -31,25 +36,41 @@ func forget(o Options) error {
 	return results.Delete(runs)
 }
 
-// runsOf lists the runs of the labelled methods. An edited spec leads only as
-// far as its first new round, so the stored spec is followed too.
-func runsOf(labels []string, spec *grid.Spec, results *store.Store) (runs []task.ID) {
+// staleRuns lists what the solvers or commands of the labelled methods have
+// made, but for the runs that only other methods use. That includes runs which
+// have left the spec, since a later edit may bring them back.
+func staleRuns(labels []string, spec *grid.Spec, results *store.Store) (stale []task.ID, err error) {
+	origins, others := map[task.ID]bool{}, map[string]bool{}
 	searches := grid.Replay(spec, results).Searches
-	setups := map[task.ID]bool{}
 	for _, s := range searches {
-		if slices.Contains(labels, s.Method.Label) {
-			setups[s.Setup.ID()] = true
+		if label := s.Method.Label; slices.Contains(labels, label) {
+			origins[s.Setup.Origin()] = true
+		} else {
+			others[label] = true
 		}
 	}
+	// An edited spec leads only as far as its first new round, so the stored one is followed too.
 	if last, err := folder.Spec(results); err == nil { // a new store has none
 		searches = append(searches, grid.Replay(last, results).Searches...)
 	}
+	spared := map[task.ID]bool{}
 	for _, s := range searches {
-		if slices.Contains(labels, s.Method.Label) && setups[s.Setup.ID()] {
+		if label := s.Method.Label; origins[s.Setup.Origin()] && (others[label] || slices.Contains(labels, label)) {
 			for config, seed := range s.Runs() {
-				runs = append(runs, config.ID.Seed(seed))
+				run := config.ID.Seed(seed)
+				before, met := spared[run]
+				spared[run] = others[label] && (before || !met)
 			}
 		}
 	}
-	return runs
+	for run := range maps.Collect(results.Scores()) {
+		r, err := results.Get(run)
+		if err != nil {
+			return nil, err
+		}
+		if origins[r.Origin] && !spared[run] {
+			stale = append(stale, run)
+		}
+	}
+	return stale, nil
 }

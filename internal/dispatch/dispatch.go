@@ -134,7 +134,7 @@ func (d *Dispatcher) Deliver(delivery *wire.Delivery) {
 
 func (d *Dispatcher) settle(j *job, r task.Result) {
 	j.tracks[0].withdraw(j)
-	j.settled, j.bundle = true, nil
+	j.settled, j.bundle, r.Origin = true, nil, j.tracks[0].origin
 	d.settled = append(d.settled, r)
 }
 

@@ -14,6 +14,7 @@ import (
 type track struct {
 	search *grid.Search
 	setup  task.ID
+	origin task.ID
 	lane   *lane
 
 	nextRound  func() (*grid.Round, bool)
@@ -67,7 +68,7 @@ func (t *track) unsent() float64 {
 }
 
 func newTrack(s *grid.Search, l *lane) *track {
-	t := &track{search: s, setup: s.Setup.ID(), lane: l}
+	t := &track{search: s, setup: s.Setup.ID(), origin: s.Setup.Origin(), lane: l}
 	t.nextRound, t.stopRounds = iter.Pull(s.Rounds())
 	return t
 }

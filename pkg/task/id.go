@@ -15,6 +15,7 @@ import (
 //
 //	setup.ID().With(params).Seed(seed)
 //
+// Both kinds of parameter are without the values that equal their defaults.
 // Stores are keyed by IDs, so no step may ever change.
 type ID [16]byte
 
@@ -39,6 +40,17 @@ func (s *Setup) ID() ID {
 		{"numerics", float64(s.Numerics)},
 	}...)
 	return ID{}.With(fields).With(s.Instance)
+}
+
+// Origin stands for the setup's solver or command line alone, whatever its
+// version, files or case. By it a store's results can be told apart when no
+// spec names them any more.
+func (s *Setup) Origin() ID {
+	origin := Setup{Solver: Code{Name: s.Solver.Name}}
+	if s.Command != nil {
+		origin.Command = &Command{Args: s.Command.Args}
+	}
+	return origin.ID()
 }
 
 // With returns the identity of a configuration of the setup id.

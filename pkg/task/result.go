@@ -31,6 +31,7 @@ type Point struct{ Step, Value float64 }
 // A Result is what a run came to.
 type Result struct {
 	Run     ID
+	Origin  ID // see [Setup.Origin]
 	Outcome Outcome
 	Trace   []Point
 	Elapsed time.Duration // the run's own share of the time
@@ -56,12 +57,12 @@ type Score struct {
 
 // AppendBinary appends the encoding that both stores and workers use:
 //
-//	id[16] outcome nanoseconds worker message log count (step value[8])...
+//	id[16] origin[16] outcome nanoseconds worker message log count (step value[8])...
 //
 // Numbers are varints and texts have their length in front. A step is twice
 // its increase where that is a whole number, and otherwise 1 and eight bytes.
 func (r *Result) AppendBinary(b []byte) ([]byte, error) {
-	b = append(append(b, r.Run[:]...), byte(r.Outcome))
+	b = append(append(append(b, r.Run[:]...), r.Origin[:]...), byte(r.Outcome))
 	b = binary.AppendUvarint(b, uint64(max(r.Elapsed, 0)))
 	b = appendText(appendText(appendText(b, r.Worker), r.Message), r.Log)
 	b = binary.AppendUvarint(b, uint64(len(r.Trace)))
@@ -83,11 +84,12 @@ var errMalformed = errors.New("malformed result")
 // UnmarshalBinary reads what [Result.AppendBinary] writes, reusing r's trace.
 // It refuses a result that is OK without a finite final value.
 func (r *Result) UnmarshalBinary(data []byte) error {
-	if len(data) <= len(r.Run) {
+	const ids = len(r.Run) + len(r.Origin)
+	if len(data) <= ids {
 		return errMalformed
 	}
-	r.Run, r.Outcome = ID(data), Outcome(data[len(r.Run)])
-	d := decoder{rest: data[len(r.Run)+1:]}
+	r.Run, r.Origin, r.Outcome = ID(data), ID(data[len(r.Run):]), Outcome(data[ids])
+	d := decoder{rest: data[ids+1:]}
 	r.Elapsed = time.Duration(d.uvarint())
 	r.Worker, r.Message, r.Log = d.text(r.Worker), d.text(r.Message), d.text(r.Log)
 	r.Trace = r.Trace[:0]

@@ -5,7 +5,7 @@ package task
 // on these fields and on nothing else.
 type Run struct {
 	Setup  *Setup
-	Params Params
+	Params Params // without values equal to their defaults
 	Seed   int64
 }
 

@@ -44,6 +44,18 @@ func TestIDsArePinned(t *testing.T) {
 	}
 }
 
+func TestOriginsArePinnedAndOutlastVersionsFilesAndCases(t *testing.T) {
+	for want, s := range map[string]*task.Setup{"34470f5b5478e9fc050f62da59e19d42": solverRun().Setup, "08ff9cf569d95da0028e2e2320c13eda": commandRun().Setup} {
+		first := s.Origin().String()
+		if s.Budget, s.Solver.Version, s.Problem.Name = 7, 7, "other"; s.Command != nil {
+			s.Command.Files = "edited"
+		}
+		if first != want || s.Origin().String() != want {
+			t.Errorf("got %s and then %s, want %s", first, s.Origin(), want)
+		}
+	}
+}
+
 func TestEachFieldChangesTheID(t *testing.T) {
 	seen := map[task.ID]string{}
 	check := func(base func() task.Run, changes map[string]func(*task.Run)) {
@@ -144,7 +156,7 @@ func encode(r task.Result) []byte {
 
 func same(a, b task.Result) bool {
 	equal := func(x, y float64) bool { return x == y || math.IsNaN(x) && math.IsNaN(y) }
-	return a.Run == b.Run && a.Outcome == b.Outcome && a.Elapsed == b.Elapsed &&
+	return a.Run == b.Run && a.Origin == b.Origin && a.Outcome == b.Outcome && a.Elapsed == b.Elapsed &&
 		a.Worker == b.Worker && a.Message == b.Message && a.Log == b.Log &&
 		slices.EqualFunc(a.Trace, b.Trace, func(p, q task.Point) bool {
 			return equal(p.Step, q.Step) && math.Float64bits(p.Value) == math.Float64bits(q.Value)
@@ -158,6 +170,7 @@ func TestResultRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		want := task.Result{
 			Run: task.ID{}.Seed(rapid.Int64().Draw(t, "run")), Outcome: task.Outcome(rapid.IntRange(1, 4).Draw(t, "outcome")),
+			Origin:  task.ID{}.Seed(rapid.Int64().Draw(t, "origin")),
 			Elapsed: time.Duration(rapid.Int64Min(0).Draw(t, "elapsed")), Worker: rapid.String().Draw(t, "worker"),
 			Message: rapid.String().Draw(t, "message"), Log: string(rapid.SliceOf(rapid.Byte()).Draw(t, "log")),
 		}
