@@ -164,7 +164,7 @@ func parseLine(b *testing.B, line string) (problemName string, seed uint64, job 
 	for i, v := range numbers[2:] {
 		job.Params[job.Solver.Params[i].Name] = v
 	}
-	if job.Params.Float("m") < 0 {
+	if job.Params["m"] == -1.0 {
 		job.Params["m"] = "theory"
 	}
 	return fields[0], uint64(numbers[1]), job
@@ -175,11 +175,7 @@ func defaultInstance(b *testing.B, name string) *algo.Instance {
 		if pr.Name != name {
 			continue
 		}
-		p := algo.Params{}
-		for _, declared := range pr.Params {
-			p[declared.Name] = declared.Default
-		}
-		in, err := pr.Build(p)
+		in, err := pr.Build(nil)
 		if err != nil {
 			b.Fatal(err)
 		}

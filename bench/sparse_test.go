@@ -75,7 +75,7 @@ func benchmarkData(b *testing.B, name, problem string, m *algo.Matrix) {
 	pr, _ := catalog.BuiltIn().Problem(problem)
 	seg, _ := catalog.BuiltIn().Solver("seg")
 	build := func(b *testing.B) *algo.Instance {
-		in, err := pr.Build(algo.Params{"matrix": m, "data": m, "theta": 1.5})
+		in, err := pr.Build(algo.Params{pr.Params[0].Name: m})
 		if err != nil {
 			b.Fatal(err)
 		}
@@ -117,7 +117,7 @@ func BenchmarkGame(b *testing.B) {
 	for _, size := range [][2]float64{{100, 60}, {1e5, 14}, {4800, 64}, {500, 200}, {1, 1586}} {
 		b.Run(fmt.Sprintf("%vx%v", size[0], size[1]), func(b *testing.B) {
 			for b.Loop() {
-				if _, err := pr.Build(algo.Params{"components": size[0], "dim": size[1], "curvature": 1.0, "coupling": 1.0}); err != nil {
+				if _, err := pr.Build(algo.Params{"components": size[0], "dim": size[1]}); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -86,3 +86,12 @@ func TestPlanCountsAVastGrid(t *testing.T) {
 		t.Errorf("plan: %+v", got)
 	}
 }
+
+func TestShowListsTheWinnersOfSeveralCasesAndBestNamesTheirRuns(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.write("sweep.yaml", "problem: {type: huber, dim: [2, 4]}\nbudget: 10\nmethods: [{solver: seg, grid: {B: 1, eta: [0.1, 0.2]}}]")
+	best := query[[]struct{ Run string }](s, "run", "sweep.yaml")
+	s.start("coordinator", "show", "sweep.yaml", "seg").expect(2, best[0].Run[:12]+"  huber, budget 10, dim 2\n", best[1].Run[:12]+"  huber, budget 10, dim 4\n")
+	mustMention(t, s.must("show", "sweep.yaml", best[1].Run), "dim=4\n", "seed      1000000\n")
+}

@@ -74,6 +74,38 @@ func TestTheManualsSpecsAndCommandsRun(t *testing.T) {
 	}
 }
 
+// goProgram makes a program of the manual's problem.
+const goProgram = `package main
+
+import (
+	"context"
+	"math"
+	"os"
+
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
+	"github.com/anchorsweep/anchorsweep/pkg/cli"
+)
+
+func main() { os.Exit(cli.Program{Problems: []algo.Problem{rotation}}.Coordinator(context.Background(), os.Args[1:])) }
+
+`
+
+func TestTheManualsProblemIsSolved(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it links a program")
+	}
+	t.Parallel()
+	s := newSite(t)
+	blocks := codeBlock.FindAllStringSubmatch(manual()["../docs/extending.md"], -1)
+	s.write("main.go", goProgram+blocks[slices.IndexFunc(blocks, func(b []string) bool { return b[1] == "go" })][2])
+	s.start("go", "build", "-C", sure(filepath.Abs("..")), "-ldflags=-s -w", "-o", s.path("mine"), s.path("main.go")).expect(0)
+	s.write("sweep.yaml", "problem: {type: rotation, sigma: 0}\nmethods: [{solver: dual-ohm-resolvent, grid: {epsilon: 0.1}}]")
+	var best []winner
+	if decode(t, s.start("./mine", "run", "sweep.yaml", "--format", "json").expect(0), &best); best[0].Mean == nil || *best[0].Mean > 0.1 {
+		t.Errorf("got %+v", best)
+	}
+}
+
 func runOrPlan(spec string) string {
 	if _, err := exec.LookPath("python3"); err != nil && strings.Contains(spec, "python3") {
 		return "plan"

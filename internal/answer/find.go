@@ -23,6 +23,9 @@ func (a Answer) Find(name string) (Record, error) {
 			found = append(found, Record{Search: s.Search, Config: s.Config, Seed: s.Seeds[0]})
 		}
 	}
+	if len(found) > 1 {
+		return Record{}, oneForEachCase(label, found)
+	}
 	if len(found) == 0 && name != "" {
 		found = a.withPrefix(strings.ToLower(name))
 	}
@@ -38,6 +41,18 @@ func (a Answer) Find(name string) (Record, error) {
 	var err error
 	r.Result, err = a.Store.Get(r.Config.ID.Seed(r.Seed))
 	return r, err
+}
+
+func oneForEachCase(label string, winners []Record) error {
+	const listed = 10
+	var lines strings.Builder
+	for _, r := range winners[:min(len(winners), listed)] {
+		fmt.Fprintf(&lines, "\n  %.12s  %s", r.Config.ID.Seed(r.Seed), CaseName(r.Search.Case))
+	}
+	if len(winners) > listed {
+		lines.WriteString("\n  and more, in the field run of `coordinator best --format csv`")
+	}
+	return fmt.Errorf("%s has a winner in each of %d cases; give the run of the one that you mean:%s", label, len(winners), &lines)
 }
 
 // withPrefix returns up to two different stored runs, without their results.

@@ -78,14 +78,22 @@ var (
 		table.Whole("rank"), table.Text("phase"), table.Whole("seeds"),
 		table.Number("mean"), table.Number("ci_low"), table.Number("ci_high"), table.Number("tuning_mean"),
 		table.Text("at_edge"), table.Whole("ties"), table.Text("note"),
-	}, gapColumns)
+	}, gapColumns, []table.Column{table.Text("run")})
 )
 
 func (s Standing) figures(atEdge any) []any {
 	return []any{
 		positive(s.Rank), s.Phase(), int64(len(s.Seeds)), s.Mean, s.Low, s.High, s.TuningMean, atEdge, int64(s.Ties), s.Note,
-		s.Gap.Mean, s.Gap.Low, s.Gap.High, s.Gap.Tied,
+		s.Gap.Mean, s.Gap.Low, s.Gap.High, s.Gap.Tied, s.firstRun(),
 	}
+}
+
+// firstRun returns a cell with the id of the first run that the mean is over.
+func (s Standing) firstRun() any {
+	if s.Rank == 0 {
+		return nil
+	}
+	return s.Config.ID.Seed(s.Seeds[0]).String()
 }
 
 // positive returns a cell for a count in which 0 means none.

@@ -2,11 +2,11 @@
 package catalog
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/anchorsweep/anchorsweep/internal/panics"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/problem"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -16,6 +16,8 @@ import (
 type Catalog struct {
 	Solvers  []algo.Solver
 	Problems []algo.Problem
+
+	own []string // the names of the user's problems
 }
 
 // BuiltIn returns the solvers and problems that every program has.
@@ -46,7 +48,12 @@ func (c Catalog) Problem(name string) (algo.Problem, bool) {
 // Instance builds the instance that a run names. It refuses another version of
 // the problem than this program's, whose results would be stored under the
 // wrong identity.
-func (c Catalog) Instance(problem task.Code, values task.Params, fetch func(task.Blob) ([]byte, error)) (*algo.Instance, error) {
+func (c Catalog) Instance(problem task.Code, values task.Params, fetch func(task.Blob) ([]byte, error)) (_ *algo.Instance, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("problem %s %w", problem.Name, panics.Explain(cause))
+		}
+	}()
 	p, ok := c.Problem(problem.Name)
 	if !ok {
 		return nil, fmt.Errorf("this program has no problem %q", problem.Name)
@@ -59,59 +66,11 @@ func (c Catalog) Instance(problem task.Code, values task.Params, fetch func(task
 		return nil, fmt.Errorf("problem %s: %w", p.Name, err)
 	}
 	in, err := p.Build(params)
+	if err == nil && slices.Contains(c.own, p.Name) {
+		err = probe(in)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("problem %s: %w", p.Name, err)
 	}
 	return in, nil
-}
-
-// With returns the catalog with a user's own solvers and problems, whose declarations it checks.
-func (c Catalog) With(solvers []algo.Solver, problems []algo.Problem) (Catalog, error) {
-	var faults []error
-	for _, s := range solvers {
-		_, taken := c.Solver(s.Name)
-		faults = append(faults, checkDeclaration("solver", s.Name, taken, s.Solve != nil, s.Params))
-		c.Solvers = append(slices.Clip(c.Solvers), s)
-	}
-	for _, p := range problems {
-		_, taken := c.Problem(p.Name)
-		faults = append(faults, checkDeclaration("problem", p.Name, taken, p.New != nil, p.Declared()))
-		c.Problems = append(slices.Clip(c.Problems), p)
-	}
-	return c, errors.Join(faults...)
-}
-
-func checkDeclaration(kind, name string, taken, hasCode bool, params []algo.Param) error {
-	switch {
-	case name == "" || taken:
-		return fmt.Errorf("the %s %q needs a Name that no other has", kind, name)
-	case !hasCode:
-		return fmt.Errorf("the %s %s lacks its function: Solve for a solver, New for a problem", kind, name)
-	}
-	for i, p := range params {
-		fault := ""
-		switch {
-		case p.Name == "" || slices.ContainsFunc(params[:i], func(q algo.Param) bool { return q.Name == p.Name }):
-			fault = "needs a Name that no other has"
-		case !slices.Contains([]algo.Kind{algo.Real, algo.Whole, algo.Switch, algo.Choice, algo.Data}, p.Kind):
-			fault = "needs a Kind"
-		case p.Kind == algo.Data && kind == "solver":
-			fault = "is a data file, which only a problem can take"
-		case p.ColumnOf != "" && !isColumn(p, params):
-			fault = "is a column, so it must be Whole and Optional, have no Default, and name a Data parameter in ColumnOf"
-		case p.Min > p.Max:
-			fault = "has a Max below its Min; use math.Inf(1) for none"
-		case p.Default != nil && !Legal(p, p.Default):
-			fault = fmt.Sprintf("has a Default, %T(%[1]v), that is not legal for it; a number must be a float64", p.Default)
-		}
-		if fault != "" {
-			return fmt.Errorf("the parameter %q of the %s %s %s", p.Name, kind, name, fault)
-		}
-	}
-	return nil
-}
-
-func isColumn(p algo.Param, params []algo.Param) bool {
-	return p.Kind == algo.Whole && p.Optional && p.Default == nil &&
-		slices.ContainsFunc(params, func(q algo.Param) bool { return q.Name == p.ColumnOf && q.Kind == algo.Data })
 }

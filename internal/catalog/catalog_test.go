@@ -2,7 +2,6 @@ package catalog
 
 import (
 	"errors"
-	"math"
 	"reflect"
 	"testing"
 
@@ -37,30 +36,6 @@ func TestBind(t *testing.T) {
 	} {
 		if _, err := Bind(declared, task.Params{given}, fetch); err == nil || err.Error() != want {
 			t.Errorf("%v: got %v, want %s", given, err, want)
-		}
-	}
-}
-
-func TestBoundsAndTheirDescription(t *testing.T) {
-	inf := math.Inf(1)
-	tests := []struct {
-		param           algo.Param
-		least, greatest float64
-		description     string
-	}{
-		{algo.Param{Kind: algo.Real}, -math.MaxFloat64, math.MaxFloat64, "a number"},
-		{algo.Param{Kind: algo.Real, Max: inf, OpenMin: true}, math.SmallestNonzeroFloat64, math.MaxFloat64, "a number above 0"},
-		{algo.Param{Kind: algo.Real, Max: 1, OpenMax: true}, 0, 1 - 0x1p-53, "a number of at least 0 and below 1"},
-		{algo.Param{Kind: algo.Whole, Max: 1e7, OpenMin: true}, 1, 1e7, "a whole number above 0 and at most 1e7"},
-		{algo.Param{Kind: algo.Whole, Min: 2, Max: inf}, 2, 1 << 53, "a whole number of at least 2"},
-		{algo.Param{Kind: algo.Choice, Words: []string{"a", "b"}}, 0, 0, "one of a, b"},
-	}
-	for _, test := range tests {
-		if least, greatest := Bounds(test.param); least != test.least || greatest != test.greatest {
-			t.Errorf("%s: bounds are %v and %v", test.description, least, greatest)
-		}
-		if got := Describe(test.param); got != test.description {
-			t.Errorf("got %q, want %q", got, test.description)
 		}
 	}
 }

@@ -61,7 +61,7 @@ func (r *Runner) Estimator(fetch Fetch) func(task.Run) float64 {
 		if k.solver.Work == nil {
 			return 0
 		}
-		params, err := catalog.Bind(k.solver.Params, run.Params, fetch)
+		params, err := catalog.Bind(k.solver.Params, run.Params, nil)
 		if err != nil {
 			return 0
 		}

@@ -3,7 +3,6 @@ package execute
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/anchorsweep/anchorsweep/internal/catalog"
@@ -24,7 +23,7 @@ func (r *Runner) solve(ctx context.Context, o *Order, emit func(task.Result, []f
 			id := setup.With(rest[0].Params).Seed(seed)
 			params, fault := algo.Params(nil), err
 			if fault == nil {
-				params, fault = catalog.Bind(solver.Params, rest[0].Params, o.Fetch)
+				params, fault = catalog.Bind(solver.Params, rest[0].Params, nil)
 			}
 			if fault != nil {
 				emit(resultOf(id, algo.Result{Err: fault}), nil)
@@ -49,12 +48,7 @@ func (r *Runner) prepare(setup *task.Setup, fetch Fetch) (algo.Solver, *algo.Ins
 	}
 	solver, _ := r.Catalog.Solver(setup.Solver.Name)
 	key := (&task.Setup{Problem: setup.Problem, Instance: setup.Instance}).ID()
-	instance, err := r.instances.Get(key, func() (instance *algo.Instance, err error) {
-		defer func() {
-			if fault := recover(); fault != nil {
-				err = fmt.Errorf("the problem %s panicked: %v", setup.Problem.Name, fault)
-			}
-		}()
+	instance, err := r.instances.Get(key, func() (*algo.Instance, error) {
 		return r.Catalog.Instance(setup.Problem, setup.Instance, fetch)
 	})
 	return solver, instance, err

@@ -2,24 +2,33 @@ package noise
 
 import "math/bits"
 
-// Indices is the sequence of component indices of one draw from a finite sum.
-// It is computed from a counter, so a copy replays it and a batch of any size
-// takes no memory.
-type Indices struct {
-	counter uint64
+// A Counter is a sequence of uniform numbers. It is computed from a count, so a
+// copy replays it and a batch of any size takes no memory.
+type Counter struct {
+	count uint64
 }
 
-// NewIndices returns the indices of a seed's draw with the given number.
-func NewIndices(seed uint64, draw int) Indices {
-	return Indices{mix(key(indices, seed) + uint64(draw)*golden)}
+// Indices returns the sequence that picks the components of a seed's draw with the given number.
+func Indices(seed uint64, draw int) Counter {
+	return Counter{mix(key(indices, seed) + uint64(draw)*golden)}
 }
 
-// Next returns an index that is uniform on [0, n), to within n/2⁶⁴.
-func (s *Indices) Next(n int) int {
-	s.counter += golden
-	index, _ := bits.Mul64(mix(s.counter), uint64(n))
+// Coins returns the sequence for a solver's own choices.
+func Coins(seed uint64) Counter { return Counter{key(coins, seed)} }
+
+func (c *Counter) next() uint64 {
+	c.count += golden
+	return mix(c.count)
+}
+
+// Below returns an index that is uniform on [0, n), to within n/2⁶⁴.
+func (c *Counter) Below(n int) int {
+	index, _ := bits.Mul64(c.next(), uint64(n))
 	return int(index)
 }
+
+// Uniform returns a number from [0, 1).
+func (c *Counter) Uniform() float64 { return float64(float64(c.next()>>11) * 0x1p-53) }
 
 // golden and mix are the increment and the output function of SplitMix64
 // (Steele, Lea and Flood).

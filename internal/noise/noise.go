@@ -17,6 +17,7 @@ const (
 	Run      Domain = iota + 1 // additive noise
 	Instance                   // the random part of a problem
 	indices
+	coins
 )
 
 // Group is the number of normals that a stream makes at a time.

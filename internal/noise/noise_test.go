@@ -167,9 +167,9 @@ func TestNoCorrelation(t *testing.T) {
 func TestIndicesAreUniformAndIndependent(t *testing.T) {
 	const n, trials = 7, 1 << 16
 	pairs := map[string]func(i int) (a, b int){
-		"within a batch": func(i int) (a, b int) { s := NewIndices(0, i); return s.Next(n), s.Next(n) },
-		"between draws":  func(i int) (a, b int) { s, u := NewIndices(0, 2*i), NewIndices(0, 2*i+1); return s.Next(n), u.Next(n) },
-		"between seeds":  func(i int) (a, b int) { s, u := NewIndices(0, i), NewIndices(1, i); return s.Next(n), u.Next(n) },
+		"within a batch": func(i int) (a, b int) { s := Indices(0, i); return s.Below(n), s.Below(n) },
+		"between draws":  func(i int) (a, b int) { s, u := Indices(0, 2*i), Indices(0, 2*i+1); return s.Below(n), u.Below(n) },
+		"between seeds":  func(i int) (a, b int) { s, u := Indices(0, i), Indices(1, i); return s.Below(n), u.Below(n) },
 	}
 	for name, pair := range pairs {
 		var counts [n * n]float64

@@ -3,17 +3,11 @@ package program
 import (
 	"regexp"
 	"strings"
+
+	"github.com/anchorsweep/anchorsweep/internal/text"
 )
 
-const namePattern = `[\pL_][\pL\pN_.-]*`
-
-var (
-	wholeName   = regexp.MustCompile(`^` + namePattern + `$`)
-	placeholder = regexp.MustCompile(`^\{(` + namePattern + `)\}`)
-)
-
-// IsName reports whether s can stand in a placeholder.
-func IsName(s string) bool { return wholeName.MatchString(s) }
+var placeholder = regexp.MustCompile(`^\{(` + text.NamePattern + `)\}`)
 
 // Expand replaces each {name} in arg by its value, which is not looked at
 // again. Doubled braces stand for one. Any other brace is itself, so that JSON

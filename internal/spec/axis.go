@@ -6,7 +6,6 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 )
@@ -24,13 +23,13 @@ type axis struct {
 // best stand for the leader's value.
 func (r *reader) axis(n *yaml.Node, p algo.Param, inGrid bool) axis {
 	isBest := func(n *yaml.Node) bool {
-		return inGrid && strings.EqualFold(n.Value, "best") && !slices.Contains(p.Words, "best")
+		return inGrid && strings.EqualFold(n.Value, "best")
 	}
 	return r.axisOf(n, p, isBest, r.value)
 }
 
 func (r *reader) axisOf(n *yaml.Node, p algo.Param, isBest func(*yaml.Node) bool, value func(*yaml.Node, algo.Param) (any, bool)) axis {
-	if r.sampling && catalog.Numeric(p) && r.continuous(n) {
+	if r.sampling && p.Kind.Numeric() && r.continuous(n) {
 		return r.spanAxis(n, p)
 	}
 	a := axis{Axis: grid.Axis{Name: p.Name}}
@@ -53,7 +52,7 @@ func (r *reader) axisOf(n *yaml.Node, p algo.Param, isBest func(*yaml.Node) bool
 		switch {
 		case isBest(item):
 			a.Best, a.bestAt = true, item
-		case item.Kind == yaml.MappingNode && catalog.Numeric(p):
+		case item.Kind == yaml.MappingNode && p.Kind.Numeric():
 			values := r.rangeValues(item, p)
 			if len(list) == 1 && slices.IsSorted(values) {
 				seen = nil // repeats are neighbours, and a set of a million takes a second

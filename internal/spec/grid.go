@@ -5,7 +5,6 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
 
@@ -113,7 +112,7 @@ func (r *reader) params(n *yaml.Node, entries []entry, owner string, declared []
 	}
 	for _, p := range declared {
 		if p.Default == nil && !p.Optional && !slices.ContainsFunc(given, func(g param) bool { return g.Name == p.Name }) {
-			r.fail(n, "%s needs %s; give it %s", owner, p.Name, catalog.Describe(p))
+			r.fail(n, "%s needs %s; give it %s", owner, p.Name, p.Takes())
 		}
 	}
 	return given

@@ -6,7 +6,6 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -125,8 +124,10 @@ func (m *method) products() []product {
 // needsBudget reports whether any configuration does not size itself.
 func (m *method) needsBudget() bool {
 	return m.command == nil && slices.ContainsFunc(m.products(), func(p product) bool {
-		_, sized := p.axis("epsilon")
-		return !sized
+		return !slices.ContainsFunc(m.solver.Params, func(declared algo.Param) bool {
+			_, given := p.axis(declared.Name)
+			return given && declared.ReplacesBudget
+		})
 	})
 }
 
@@ -136,7 +137,7 @@ func (m *method) domains() (domains []grid.Domain) {
 	}
 	for _, p := range m.solver.Params {
 		if _, ok := m.named[p.Name]; ok {
-			least, greatest := catalog.Bounds(p)
+			least, greatest := p.Bounds()
 			domains = append(domains, grid.Domain{Name: p.Name, Whole: p.Kind == algo.Whole, Min: least, Max: greatest, Default: p.Default})
 		}
 	}
@@ -152,4 +153,31 @@ func (m *method) resolved() grid.Method {
 		out.Stages = append(out.Stages, s.resolved())
 	}
 	return out
+}
+
+// checkAlone refuses a method that would rank runs whose costs are not comparable.
+func (r *reader) checkAlone(m *method) {
+	for _, declared := range m.solver.Params {
+		if declared.Alone == "" {
+			continue
+		}
+		var alone *yaml.Node
+		var mixed bool
+		for _, p := range m.products() {
+			a, given := p.axis(declared.Name)
+			if !given && p.sound {
+				a.Values, a.sources = []any{declared.Default}, []*yaml.Node{p.at}
+			}
+			for i, v := range a.Values {
+				if v == declared.Alone {
+					alone = cmp.Or(alone, a.sources[i])
+				} else {
+					mixed = true
+				}
+			}
+		}
+		if alone != nil && mixed {
+			r.fail(alone, "%[1]s: %[2]s is not comparable with other values of %[1]s; give it a method of its own", declared.Name, declared.Alone)
+		}
+	}
 }

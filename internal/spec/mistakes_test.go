@@ -2,8 +2,12 @@ package spec
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/anchorsweep/anchorsweep/internal/catalog"
+	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
 
 const commaRemedy = "; write a number without commas (0.1, 20000) and several in brackets ([1, 2])"
@@ -179,5 +183,28 @@ func TestUnreadableFiles(t *testing.T) {
 		if _, err := Load(path, testCatalog()); err == nil || err.Error() != want {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func TestASolversRefusalDoesNotDependOnTheOrderOfValues(t *testing.T) {
+	for _, alpha := range []string{"[0.1, 0.9]", "[0.9, 0.1]"} {
+		mustLoad(t, withGrid("dual", "{c: [0.5, 5], alpha: "+alpha+"}"))
+		checkMistake(t, withGrid("dual", "{c: [0.5, 50], alpha: "+alpha+"}"), "5:19: c is too large for alpha")
+	}
+}
+
+func TestAPanicInCheckIsAMistake(t *testing.T) {
+	_, err := loadText(withGrid("dual", "{m: 8}"))
+	if err == nil || !regexp.MustCompile(`^s.yaml:5:9: the Check of dual panicked at spec_test.go:\d+: no eights$`).MatchString(err.Error()) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestOnlyADeclaredParameterReplacesTheBudget(t *testing.T) {
+	adam := catalog.BuiltIn()
+	adam.Solvers = []algo.Solver{{Name: "adam", Params: []algo.Param{{Name: "epsilon", Kind: algo.Real}}}}
+	_, err := load("s.yaml", source{text: "problem: huber\nmethods: [{solver: adam, grid: {epsilon: 1e-8}}]"}, adam)
+	if err == nil || !strings.Contains(err.Error(), "the spec has no budget") {
+		t.Errorf("got %v", err)
 	}
 }

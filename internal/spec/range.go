@@ -8,7 +8,6 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -32,8 +31,8 @@ func (r *reader) rangeValues(n *yaml.Node, p algo.Param) []float64 {
 	}
 	values := s.values(count)
 	for _, v := range values {
-		if !catalog.Legal(p, v) {
-			r.fail(n, "%s must be %s, but this range holds %s", p.Name, catalog.Describe(p), task.Format(v))
+		if !p.Allows(v) {
+			r.fail(n, "%s must be %s, but this range holds %s", p.Name, p.Takes(), task.Format(v))
 			return nil
 		}
 	}
@@ -122,8 +121,8 @@ func (r *reader) spanAxis(n *yaml.Node, p algo.Param) axis {
 		r.fail(n, "a range with a log scale needs both ends above 0")
 	}
 	for _, end := range []float64{span.From, span.To} {
-		if !catalog.Legal(p, end) {
-			r.fail(n, "%s must be %s, but this range holds %s", p.Name, catalog.Describe(p), task.Format(end))
+		if !p.Allows(end) {
+			r.fail(n, "%s must be %s, but this range holds %s", p.Name, p.Takes(), task.Format(end))
 		}
 	}
 	a.Span, a.Values, a.sources = span, []any{span.From, span.To}, []*yaml.Node{n, n}

@@ -9,7 +9,6 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 )
@@ -41,11 +40,11 @@ func parseNumber(s string) (float64, bool) {
 // value reads one legal value of p: a float64, a string or a bool.
 func (r *reader) value(n *yaml.Node, p algo.Param) (any, bool) {
 	if n.Kind == yaml.ScalarNode && !isNull(n) {
-		if v := interpret(strings.TrimSpace(n.Value), p); catalog.Legal(p, v) {
+		if v := interpret(strings.TrimSpace(n.Value), p); p.Allows(v) {
 			return v, true
 		}
 	}
-	r.fail(n, "%s must be %s, not %s%s", p.Name, catalog.Describe(p), show(n), valueRemedy(n, p))
+	r.fail(n, "%s must be %s, not %s%s", p.Name, p.Takes(), show(n), valueRemedy(n, p))
 	return nil, false
 }
 
@@ -71,7 +70,7 @@ func valueRemedy(n *yaml.Node, p algo.Param) string {
 	}
 	_, fits := parseNumber(n.Value)
 	switch {
-	case !catalog.Numeric(p):
+	case !p.Kind.Numeric():
 	case withComma.MatchString(n.Value):
 		return "; write a number without commas (0.1, 20000) and several in brackets ([1, 2])"
 	case decimal.MatchString(n.Value) && !fits:

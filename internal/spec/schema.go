@@ -76,7 +76,7 @@ func paramSchemas(params []algo.Param, also ...any) object {
 	properties := object{}
 	for _, p := range params {
 		schema := axisSchema(append([]any{scalarSchema(p)}, also...)...)
-		schema["description"] = p.Doc + ": " + catalog.Describe(p)
+		schema["description"] = p.Doc + ": " + p.Takes()
 		if p.Default != nil {
 			schema["default"] = p.Default
 		}
@@ -103,7 +103,7 @@ func scalarSchema(p algo.Param) object {
 	if p.Kind == algo.Whole {
 		number["type"] = "integer"
 	}
-	if least, greatest := catalog.Bounds(p); least > -math.MaxFloat64 || greatest < math.MaxFloat64 {
+	if least, greatest := p.Bounds(); least > -math.MaxFloat64 || greatest < math.MaxFloat64 {
 		number["minimum"], number["maximum"] = least, greatest
 	}
 	// Some editors read 2e4 and 20_000 as text.

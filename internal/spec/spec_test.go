@@ -2,6 +2,7 @@ package spec
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -37,13 +38,20 @@ func testCatalog() catalog.Catalog {
 				Name: "dual",
 				Params: []algo.Param{
 					{Name: "m", Kind: algo.Whole, Max: 9, Words: []string{"theory", "exact"}, Alone: "exact", Optional: true},
-					positive("alpha", true), positive("epsilon", true),
+					positive("alpha", true), {Name: "epsilon", Kind: algo.Real, Optional: true, ReplacesBudget: true},
+					{Name: "c", Kind: algo.Real, Default: 0.0},
 					{Name: "warm", Kind: algo.Switch, Default: false},
 					{Name: "prior", Kind: algo.Data, Optional: true},
 				},
 				Check: func(s algo.Setting, p algo.Params) error {
 					if p.Float("alpha")*s.L >= 1 {
 						return &algo.ParamError{Name: "alpha", Message: fmt.Sprintf("alpha must be below %v", 1/s.L)}
+					}
+					if p.Float("c")*p.Float("alpha") > 1 {
+						return errors.New("c is too large for alpha")
+					}
+					if p.Int("m") == 8 {
+						panic("no eights")
 					}
 					if p.Int("m") == 7 {
 						return fmt.Errorf("m cannot be %d", 7)

@@ -7,7 +7,6 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 )
@@ -130,7 +129,7 @@ func (r *reader) checkWithin(m *method) {
 				r.fail(at, "refine keeps %s whole if its values so far are, and keeps their sign, which leaves nothing between these limits; give an earlier stage a value between them", d.Name)
 			default:
 				p := m.solver.Params[slices.Index(paramNames(m.solver.Params), d.Name)]
-				r.fail(at, "%s must be %s, and none lies between these limits; widen them", d.Name, catalog.Describe(p))
+				r.fail(at, "%s must be %s, and none lies between these limits; widen them", d.Name, p.Takes())
 			}
 		}
 	}

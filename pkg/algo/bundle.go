@@ -68,10 +68,10 @@ func (b *bundle) expectedDraws(job *Job) (draws float64) {
 	if job.Budget > 0 {
 		draws = float64(job.Budget)
 	}
-	if job.Solver.Work != nil {
+	if params, err := job.Params.Complete(job.Solver.Params); err == nil && job.Solver.Work != nil {
 		// An estimate that panics costs only speed.
 		defer func() { _ = recover() }()
-		draws, _ = job.Solver.Work(Setting{Facts: b.in.Facts, Budget: job.Budget}, job.Params)
+		draws, _ = job.Solver.Work(Setting{Facts: b.in.Facts, Budget: job.Budget}, params)
 	}
 	return draws
 }

@@ -33,7 +33,9 @@ func paramN() Param {
 }
 
 func paramEpsilon() Param {
-	return optional(positive("epsilon", "target residual; replaces every other parameter"))
+	p := optional(positive("epsilon", "target residual; replaces every other parameter"))
+	p.ReplacesBudget = true
+	return p
 }
 
 func infeasible(format string, args ...any) error {
@@ -69,7 +71,7 @@ func (s Setting) effort(steps float64) float64 {
 // needL is the Check of a method whose step depends on L.
 func needL(s Setting, _ Params) error {
 	if !known(s.L) || s.L == 0 {
-		return errors.New("this solver needs the problem's Lipschitz constant L, which is not known")
+		return errors.New("this solver needs the problem's Lipschitz constant L, which is not known: give the problem the key lipschitz")
 	}
 	return nil
 }

@@ -9,7 +9,8 @@ type Facts struct {
 	// L is the Lipschitz constant of every sample or, if the class is
 	// [Cocoercive], the inverse cocoercivity constant; NaN if unknown.
 	L float64
-	// Sigma bounds the standard deviation of one sample; NaN if unknown.
+	// Sigma is the size of additive noise. For a [FiniteSum] it bounds the standard
+	// deviation of one sample, and is NaN if unknown.
 	Sigma float64
 	// D is the distance from the start to a solution; NaN if unknown.
 	D float64

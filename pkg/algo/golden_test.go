@@ -84,12 +84,15 @@ func TestGoldenRuns(t *testing.T) {
 func TestGoldenSchedules(t *testing.T) {
 	g := readGolden(t)
 	for _, want := range slices.Concat(g.Fitted, g.Guaranteed) {
-		p := params{"N": float64(want.N), "m": want.M}
+		p := params{"N": want.N, "m": want.M}
+		if want.M == nil {
+			p = params{"N": want.N}
+		}
 		if want.Epsilon > 0 {
 			p = params{"epsilon": want.Epsilon}
 		}
 		s := algo.Setting{Facts: algo.Facts{L: want.L, D: want.D, Sigma: want.Sigma}, Budget: want.Budget}
-		B := solver(want.Solver).Batches(s, p)
+		B := solver(want.Solver).Batches(s, job(want.Solver, 0, p).Params)
 		if len(B) != want.Count || sum(B) != want.Sum || B[0] != want.First || !slices.Equal(B[len(B)-5:], want.Last) {
 			t.Errorf("got %d batches with sum %d, want %+v", len(B), sum(B), want)
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 
 	"github.com/anchorsweep/anchorsweep/internal/vec"
 )
@@ -11,8 +12,8 @@ import (
 // An Instance is one operator with its starting point. Runs share it
 // concurrently, so nothing in it may change.
 //
-// Dim and Operator are required. [Problem.Build] takes a zero L or D, and a
-// finite sum's zero Sigma, to mean unknown.
+// Dim and Operator are required. [Problem.Build] and [Run] take a zero L or D,
+// and a finite sum's zero Sigma, to mean unknown.
 type Instance struct {
 	Facts
 	// Operator is F. Unless it is a [FiniteSum], a sample of it is F plus
@@ -23,6 +24,8 @@ type Instance struct {
 	// Solution is a root of F, or nil. With it, D is computed for any start;
 	// without it, D is unknown once a spec gives its own start.
 	Solution []float64
+
+	complete bool // whether the facts are
 }
 
 // An Operator is the map F whose root is sought.
@@ -63,6 +66,8 @@ func (in *Instance) validate() error {
 		return fmt.Errorf("the instance has Dim %d but a Start of length %d", in.Dim, len(in.Start))
 	case in.Solution != nil && len(in.Solution) != in.Dim:
 		return fmt.Errorf("the instance has Dim %d but a Solution of length %d", in.Dim, len(in.Solution))
+	case !finite && nearlyFinite(in.Operator):
+		return fmt.Errorf("a %T is not a FiniteSum, yet seems meant as one: check the signatures of Components and AddComponent, and give a pointer if their receiver is one", in.Operator)
 	case finite && sum.Components() < 1:
 		return errors.New("the finite sum has no components")
 	case !finite && !known(in.Sigma):
@@ -71,7 +76,18 @@ func (in *Instance) validate() error {
 	return nil
 }
 
+// nearlyFinite spots an operator that would silently run without its noise.
+func nearlyFinite(f Operator) bool {
+	t := reflect.TypeOf(f)
+	if t.Kind() != reflect.Pointer {
+		t = reflect.PointerTo(t)
+	}
+	_, found := t.MethodByName("AddComponent")
+	return found
+}
+
 func (in *Instance) completeFacts() {
+	in.complete = true
 	if in.Solution != nil {
 		gap := vec.New(in.Dim)
 		copy(gap, in.Start)

@@ -13,9 +13,10 @@ import (
 // Oracle is a solver's only view of the problem. It draws samples, evaluates
 // them, counts the calls and records the trace.
 //
-// When a run diverges, overspends, times out or is cancelled, the method that
-// notices does not return, so a solver's loop needs no checks of its own. Only
-// the goroutine that called [Solver.Solve] may use the oracle.
+// When a run diverges, times out or is cancelled, the method that notices does
+// not return, so a solver's loop needs no checks for those. It must keep within
+// its budget, since overspending fails the run. Only the goroutine that called
+// [Solver.Solve] may use the oracle.
 type Oracle struct {
 	in      *Instance
 	setting Setting
@@ -26,6 +27,7 @@ type Oracle struct {
 	pass    vec.Step // kept here so that a step allocates nothing
 
 	seed   uint64
+	coins  noise.Counter
 	latest Sample
 	stride int
 	unread []float32
@@ -53,7 +55,7 @@ func (b *bundle) newOracle(job int, refill func() []float32) *Oracle {
 	j := &b.jobs[job]
 	o := &Oracle{
 		in: b.in, setting: Setting{Facts: b.in.Facts, Budget: j.Budget}, scratch: b.scratch,
-		seed: b.seed, stride: noise.Stride(b.in.Dim), refill: refill,
+		seed: b.seed, coins: noise.Coins(b.seed), stride: noise.Stride(b.in.Dim), refill: refill,
 		limit: j.Budget, ctx: b.ctx, timeout: j.Timeout,
 	}
 	if o.limit == 0 {
@@ -103,6 +105,10 @@ func (o *Oracle) Draw(size int) Sample {
 	o.latest = Sample{number: o.latest.number + 1, size: size}
 	return o.latest
 }
+
+// Uniform returns a random number from [0, 1), for a solver's own choices. The
+// i-th of a seed is the same for every solver, and no sample depends on it.
+func (o *Oracle) Uniform() float64 { return o.coins.Uniform() }
 
 // Step sets dst = base − eta·F(at; s), where F(·; s) is the mean over the batch,
 // and charges one call for each of its samples. dst may be base or at.
@@ -177,11 +183,11 @@ func (o *Oracle) step(dst, base []float64, eta float64, at []float64) {
 // average sets dst to the mean of the latest sample's components at x.
 func (o *Oracle) average(dst, x []float64) {
 	clear(dst)
-	indices := noise.NewIndices(o.seed, o.latest.number)
+	indices := noise.Indices(o.seed, o.latest.number)
 	n, weight := o.sum.Components(), 1/float64(o.latest.size)
 	for range o.latest.size {
 		o.tick()
-		o.sum.AddComponent(dst, x, indices.Next(n), weight)
+		o.sum.AddComponent(dst, x, indices.Below(n), weight)
 	}
 }
 

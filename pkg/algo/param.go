@@ -2,7 +2,10 @@ package algo
 
 import (
 	"fmt"
-	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 // Kind is the type of a parameter's values.
@@ -14,18 +17,21 @@ const (
 	Whole  Kind = "whole"  // float64 without a fraction
 	Switch Kind = "switch" // bool
 	Choice Kind = "choice" // string, one of the parameter's Words
-	Data   Kind = "data"   // *Matrix; a spec names a file
+	Data   Kind = "data"   // *Matrix; a spec names a file, and only a problem can take one
 )
+
+// Numeric reports whether a parameter of this kind takes numbers.
+func (k Kind) Numeric() bool { return k == Real || k == Whole }
 
 // A Param declares one parameter of a solver or a problem. Validation, help
 // text and the spec's schema all come from these declarations.
 type Param struct {
-	Name string
+	Name string // a letter, then letters, digits, _, - or .
 	Doc  string
 	Kind Kind
 
-	// Min and Max bound a number, unless both are zero. Use an infinity for no
-	// bound. An open bound is itself not allowed.
+	// Min and Max bound a number, unless both are zero: Max: 1 alone means from 0
+	// to 1. Use an infinity for no bound. An open bound is itself not allowed.
 	Min, Max         float64
 	OpenMin, OpenMax bool
 
@@ -34,6 +40,9 @@ type Param struct {
 	// Alone is the word, if any, whose runs are not comparable with those of
 	// other values, so that one method may not mix them.
 	Alone string
+	// ReplacesBudget says that a solver which is given this parameter chooses its
+	// own number of calls, so that the spec needs no budget.
+	ReplacesBudget bool
 
 	// Vector marks Data that is one row or one column, which are then the same value.
 	Vector bool
@@ -42,96 +51,118 @@ type Param struct {
 	// last column is the default, and arrives as no value.
 	ColumnOf string
 
-	// Default is used when a spec leaves the parameter out: a float64, bool or
+	// Default is used when a spec leaves the parameter out: a number, bool or
 	// string. It must never change, since it is no part of a run's identity.
 	Default any
 	// Optional lets a spec leave out a parameter that has no default.
 	Optional bool
 }
 
-// Params holds the values of parameters, by name.
-type Params map[string]any
+// maxWhole bounds whole numbers: past it, a float64 no longer holds each one.
+const maxWhole = 1 << 53
 
-// WithDefaults returns p with the default of each declared parameter that it
-// lacks, leaving p as it is. It refuses a p that lacks a required one.
-func (p Params) WithDefaults(declared []Param) (Params, error) {
-	var filled Params
-	for _, d := range declared {
-		switch {
-		case p.Has(d.Name):
-		case d.Default != nil:
-			if filled == nil {
-				filled = make(Params, len(declared))
-				maps.Copy(filled, p)
-			}
-			filled[d.Name] = d.Default
-		case !d.Optional:
-			return nil, fmt.Errorf("parameter %s is missing", d.Name)
-		}
+// Allows reports whether [Params] may hold v for p.
+func (p Param) Allows(v any) bool {
+	switch v := v.(type) {
+	case float64:
+		least, greatest := p.Bounds()
+		return p.Kind.Numeric() && least <= v && v <= greatest && (p.Kind == Real || v == math.Trunc(v))
+	case string:
+		return slices.Contains(p.Words, v)
+	case bool:
+		return p.Kind == Switch
+	case *Matrix:
+		return p.Kind == Data && v != nil
 	}
-	if filled == nil {
-		return p, nil
+	return false
+}
+
+// Bounds returns the least and the greatest number that p takes. Both are
+// finite, and both are zero if it takes none.
+func (p Param) Bounds() (least, greatest float64) {
+	if !p.Kind.Numeric() {
+		return 0, 0
 	}
-	return filled, nil
-}
-
-// Has reports whether the parameter has a value.
-func (p Params) Has(name string) bool { return p[name] != nil }
-
-// Float returns a number, or 0 if the parameter is absent or a word.
-func (p Params) Float(name string) float64 {
-	if v, ok := p[name].(int); ok { // as in Params{"B": 4}
-		return float64(v)
+	least, greatest = p.declaredBounds()
+	if p.OpenMin {
+		least = math.Nextafter(least, math.Inf(1))
 	}
-	v, _ := p[name].(float64)
-	return v
+	if p.OpenMax {
+		greatest = math.Nextafter(greatest, math.Inf(-1))
+	}
+	limit := math.MaxFloat64
+	if p.Kind == Whole {
+		least, greatest, limit = math.Ceil(least), math.Floor(greatest), maxWhole
+	}
+	// Adding zero turns the −0 that Ceil can return into 0.
+	return max(least, -limit) + 0, min(greatest, limit) + 0
 }
 
-// Int returns a whole number, or 0 if the parameter is absent or a word.
-func (p Params) Int(name string) int { return int(p.Float(name)) }
-
-// Word returns a word, or "" if the parameter is absent or a number.
-func (p Params) Word(name string) string {
-	v, _ := p[name].(string)
-	return v
+func (p Param) declaredBounds() (low, high float64) {
+	if p.Min == 0 && p.Max == 0 {
+		return math.Inf(-1), math.Inf(1)
+	}
+	return p.Min, p.Max
 }
 
-// Bool returns the value of a Switch.
-func (p Params) Bool(name string) bool {
-	v, _ := p[name].(bool)
-	return v
+// Takes says what p takes, to follow "must be": "a number above 0".
+func (p Param) Takes() string {
+	switch p.Kind {
+	case Switch:
+		return "true or false"
+	case Data:
+		return "the name of a file"
+	case Choice:
+		return "one of " + strings.Join(p.Words, ", ")
+	}
+	if p.ColumnOf != "" {
+		return "a column's name, or its number counted from 1"
+	}
+	if len(p.Words) > 0 {
+		return p.numbers() + ", or " + strings.Join(p.Words, " or ")
+	}
+	return p.numbers()
 }
 
-// Matrix returns the contents of a Data parameter, or nil if it is absent.
-func (p Params) Matrix(name string) *Matrix {
-	v, _ := p[name].(*Matrix)
-	return v
-}
-
-// Vector returns the entries of a Data parameter, or nil if it is absent. They
-// must not be changed. It refuses all but one row or column of the given length.
-func (p Params) Vector(name string, length int) ([]float64, error) {
-	m := p.Matrix(name)
+func (p Param) numbers() string {
+	noun := "a number"
+	if p.Kind == Whole {
+		noun = "a whole number"
+	}
+	low, high := p.declaredBounds()
+	hasLow, hasHigh := !math.IsInf(low, 0), !math.IsInf(high, 0)
+	above, below := "at least ", "at most "
+	if p.OpenMin {
+		above = "above "
+	}
+	if p.OpenMax {
+		below = "below "
+	}
+	var limits []string
+	if hasLow {
+		limits = append(limits, above+brief(low))
+	}
+	if hasHigh {
+		limits = append(limits, below+brief(high))
+	}
 	switch {
-	case m == nil:
-		return nil, nil
-	case min(m.Rows, m.Cols) != 1:
-		return nil, refuse(name, "%s is a table of %d rows and %d columns: give one row or one column of %d numbers", name, m.Rows, m.Cols, length)
-	case m.Rows*m.Cols != length:
-		return nil, refuse(name, "%s has %d numbers but the problem has dimension %d: give one number for each coordinate", name, m.Rows*m.Cols, length)
+	case len(limits) == 0:
+		return noun
+	case hasLow && hasHigh && !p.OpenMin && !p.OpenMax:
+		return fmt.Sprintf("%s from %s to %s", noun, brief(low), brief(high))
+	case strings.HasPrefix(limits[0], "at "):
+		noun += " of"
 	}
-	return m.Dense(), nil
+	return noun + " " + strings.Join(limits, " and ")
 }
 
-// A ParamError is a refusal that one parameter is to blame for, so that the
-// message can point at its line in the spec.
-type ParamError struct {
-	Name    string
-	Message string // a whole sentence that names the parameter and the remedy
-}
-
-func (e *ParamError) Error() string { return e.Message }
-
-func refuse(name, format string, args ...any) error {
-	return &ParamError{Name: name, Message: fmt.Sprintf(format, args...)}
+// brief writes a bound so that nobody has to count its zeros.
+func brief(v float64) string {
+	if short := strconv.FormatFloat(v, 'e', -1, 64); math.Abs(v) >= 1e6 && !strings.Contains(short, ".") {
+		return strings.NewReplacer("e+0", "e", "e+", "e").Replace(short)
+	}
+	if v == math.Trunc(v) && math.Abs(v) <= maxWhole {
+		return strconv.FormatInt(int64(v), 10)
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64)
 }

@@ -1,18 +1,18 @@
 package algo
 
 import (
-	"fmt"
 	"math"
 )
 
 // A Problem is a family of operators, of which parameters select one.
 type Problem struct {
-	Name string // lower case, as a spec writes it
+	Name string // of the form of [Param.Name]; a spec may write it in any letter case
 	Doc  string // one line
 	// Version is part of every run's identity, like [Solver.Version].
 	Version int
 	Params  []Param
-	// New builds the instance. It must be a pure function of p.
+	// New makes the instance. It must be a pure function of p. To get an
+	// instance, call [Problem.Build], which calls New.
 	New func(p Params) (*Instance, error)
 }
 
@@ -24,11 +24,11 @@ func (pr Problem) Declared() []Param {
 		optional(positive("distance", "D, the distance from the start to a solution, in place of the problem's own")))
 }
 
-// Build returns the instance for p, which holds legal values for
-// [Problem.Declared]. It fills in defaults, applies the start, completes the
-// facts as [Instance] describes, and takes lipschitz and distance on trust.
+// Build returns the instance for p, which holds values for [Problem.Declared].
+// It checks them and fills in defaults, applies the start, completes the facts
+// as [Instance] describes, and takes lipschitz and distance on trust.
 func (pr Problem) Build(p Params) (*Instance, error) {
-	p, err := p.WithDefaults(pr.Params)
+	p, err := p.Complete(pr.Declared())
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +37,7 @@ func (pr Problem) Build(p Params) (*Instance, error) {
 		return nil, err
 	}
 	if err := made.validate(); err != nil {
-		return nil, fmt.Errorf("problem %s: %w", pr.Name, err)
+		return nil, err
 	}
 	in := *made
 	if p.Has("start") {

@@ -5,12 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path"
-	"runtime"
-	"strings"
 	"time"
 
 	"github.com/anchorsweep/anchorsweep/internal/noise"
+	"github.com/anchorsweep/anchorsweep/internal/panics"
 )
 
 // Numerics names the noise stream and the rounding of the shared arithmetic.
@@ -19,7 +17,8 @@ const Numerics = 1
 
 // The reasons, besides a fault, for which a run has no output.
 var (
-	// ErrInfeasible is wrapped by a solver whose budget allows no step.
+	// ErrInfeasible is wrapped by a solver whose budget allows no step, and
+	// around whatever [Solver.Check] returns.
 	ErrInfeasible = errors.New("infeasible")
 	// ErrDiverged reports a run that overflowed.
 	ErrDiverged = errors.New("diverged")
@@ -30,8 +29,8 @@ var (
 // A Job is one configuration of a solver.
 type Job struct {
 	Solver  Solver
-	Params  Params // legal values; defaults may be left out
-	Budget  int
+	Params  Params        // defaults may be left out
+	Budget  int           // 0 for no limit
 	Timeout time.Duration // of the job's own time; 0 for none
 }
 
@@ -56,6 +55,10 @@ type Result struct {
 func Run(ctx context.Context, in *Instance, seed uint64, jobs []Job, done func(job int, r Result)) error {
 	if err := in.validate(); err != nil {
 		return err
+	}
+	if !in.complete {
+		in = new(*in)
+		in.completeFacts()
 	}
 	b := bundle{ctx: ctx, in: in, seed: seed, jobs: jobs, done: done}
 	together, alone := b.divide()
@@ -104,7 +107,7 @@ func (o *Oracle) solve(job *Job) (r Result) {
 	o.clock.resume()
 	defer func() {
 		if cause := recover(); cause != nil && o.halted == nil {
-			r.Err = fmt.Errorf("%s panicked%s: %.300s", job.Solver.Name, panicSite(), fmt.Sprint(cause))
+			r.Err = fmt.Errorf("%s %w", job.Solver.Name, panics.Explain(cause))
 		}
 		if o.halted != nil {
 			r = Result{Err: o.halted}
@@ -115,10 +118,7 @@ func (o *Oracle) solve(job *Job) (r Result) {
 		o.clock.pause()
 		r.Elapsed = o.clock.used
 	}()
-	params, err := job.Params.WithDefaults(job.Solver.Params)
-	if err == nil && job.Solver.Check != nil {
-		err = job.Solver.Check(o.setting, params)
-	}
+	params, err := job.admit(o.setting)
 	if err != nil {
 		return Result{Err: err}
 	}
@@ -147,21 +147,14 @@ func (o *Oracle) solve(job *Job) (r Result) {
 	return Result{X: x}
 }
 
-// panicSite names, from a deferred call, the line that panicked or that
-// misused the oracle.
-func panicSite() string {
-	var stack [32]uintptr
-	frames := runtime.CallersFrames(stack[:runtime.Callers(3, stack[:])])
-	for {
-		frame, more := frames.Next()
-		name := path.Base(frame.Function)
-		plumbing := strings.HasPrefix(name, "runtime.") || strings.HasPrefix(name, "algo.(*Oracle).") ||
-			name == "algo.Combine" || strings.Contains(frame.Function, "anchorsweep/internal/vec.")
-		if !plumbing && frame.File != "" {
-			return fmt.Sprintf(" at %s:%d", path.Base(frame.File), frame.Line)
-		}
-		if !more {
-			return ""
-		}
+// admit returns the job's complete parameters, unless its solver refuses them.
+func (j *Job) admit(s Setting) (Params, error) {
+	params, err := j.Params.Complete(j.Solver.Params)
+	if err != nil || j.Solver.Check == nil {
+		return params, err
 	}
+	if err = j.Solver.Check(s, params); err != nil && !errors.Is(err, ErrInfeasible) {
+		err = fmt.Errorf("%w: %w", ErrInfeasible, err)
+	}
+	return params, err
 }

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"slices"
@@ -40,12 +41,20 @@ func TestPinnedBits(t *testing.T) {
 		job("dual-ohm-resolvent", 1e5, params{"epsilon": 15}),
 		job("dual-ohm", 1e5, params{"epsilon": 0.9}))
 	for want, in := range map[string]*algo.Instance{
-		"bd5c4e7992b9e8ba": build(t, "cocoercive", params{"dim": 77}),
-		"1858272a76084a37": build(t, "huber", params{"dim": 150, "instance": 3}),
-		"5e3c690b1c842015": build(t, "huber", params{"dim": 2, "sigma": 0}),
-		"f432d17974d8af60": finiteSum(),
+		"0bf3a0c9a75bb54a": build(t, "cocoercive", params{"dim": 77}),
+		"1ef0992ed34db20b": build(t, "huber", params{"dim": 150, "instance": 3}),
+		"00e6d664719e0b4d": build(t, "huber", params{"dim": 2, "sigma": 0}),
+		"8b199b71f35a000b": finiteSum(),
 	} {
-		if got := digest(runAll(t, in, 1_000_003, jobs...)...); got != want {
+		results := runAll(t, in, 1_000_003, jobs...)
+		for i, r := range results { // outcomes are pinned, and their wording is free
+			if errors.Is(r.Err, algo.ErrDiverged) {
+				results[i].Err = algo.ErrDiverged
+			} else if errors.Is(r.Err, algo.ErrInfeasible) {
+				results[i].Err = algo.ErrInfeasible
+			}
+		}
+		if got := digest(results...); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
@@ -84,8 +93,8 @@ func TestABundleEqualsItsJobsAlone(t *testing.T) {
 	}{
 		{build(t, "cocoercive", params{"dim": 97}), mixed},
 		{build(t, "huber", params{"dim": 64}), many},
-		{build(t, "huber", params{"dim": 2}), everySolver(50_000)[:5]},
-		{build(t, "huber", params{"dim": 66_000}), everySolver(6)[:5]},
+		{build(t, "huber", params{"dim": 2}), baselines(50_000)},
+		{build(t, "huber", params{"dim": 66_000}), baselines(6)},
 		{finiteSum(), mixed},
 	} {
 		for i, got := range runAll(t, c.in, 4, c.jobs...) {
@@ -187,5 +196,36 @@ func TestRunFillsInDefaults(t *testing.T) {
 	})
 	if want := []string{"[2.5] <nil>", "[] parameter a is missing"}; err != nil || !slices.Equal(got, want) || len(given) != 1 {
 		t.Errorf("got %q and %v, and the caller's values are now %v", got, err, given)
+	}
+}
+
+func TestRunTakesUnsetFactsAsUnknown(t *testing.T) {
+	shifted := algo.OperatorFunc(func(dst, x []float64) { dst[0] = x[0] - 1 })
+	in := &algo.Instance{Facts: algo.Facts{Dim: 1, Class: algo.Cocoercive, L: 1}, Operator: shifted}
+	sized := job("dual-ohm", 0, params{"epsilon": 0.01})
+	if err := runAll(t, in, 0, sized)[0].Err; blamed(err) != "epsilon" || !errors.Is(err, algo.ErrInfeasible) {
+		t.Errorf("with no D, got %v", err)
+	}
+	in.Solution = []float64{1}
+	if r := run(t, in, 0, sized); last(r.Residuals) > 0.01 || last(r.Calls) != 399 || in.D != 0 {
+		t.Errorf("the run ends at %v after %d calls, and the caller's D is %v", last(r.Residuals), last(r.Calls), in.D)
+	}
+}
+
+func TestUniformFollowsTheSeedAndLeavesTheNoiseAlone(t *testing.T) {
+	in := &algo.Instance{Facts: algo.Facts{Dim: 3, Sigma: 1}, Operator: identity}
+	tossing := func(tosses int) algo.Job {
+		return custom(1, func(o *algo.Oracle) []float64 {
+			x, first, mean := o.Start(), o.Uniform(), 0.0
+			for range tosses {
+				mean += o.Uniform() / float64(tosses)
+			}
+			o.Eval(x, x, o.Draw(1))
+			return []float64{x[0], first, mean}
+		})
+	}
+	few, many, other := run(t, in, 0, tossing(0)).X, run(t, in, 0, tossing(1e4)).X, run(t, in, 1, tossing(0)).X
+	if few[0] != many[0] || many[1] != 0.0383644698015162 || other[1] == few[1] || math.Abs(many[2]-0.5) > 0.01 {
+		t.Errorf("got %v, %v and, on another seed, %v", few, many, other)
 	}
 }

@@ -10,18 +10,6 @@ import (
 
 type params = algo.Params
 
-// numbers turns whole numbers into the float64 that Params holds.
-func numbers(p params) params {
-	out := params{}
-	for name, v := range p {
-		if n, ok := v.(int); ok {
-			v = float64(n)
-		}
-		out[name] = v
-	}
-	return out
-}
-
 func solver(name string) algo.Solver {
 	for _, s := range algo.Solvers() {
 		if s.Name == name {
@@ -32,7 +20,11 @@ func solver(name string) algo.Solver {
 }
 
 func job(name string, budget int, p params) algo.Job {
-	return algo.Job{Solver: solver(name), Params: numbers(p), Budget: budget}
+	complete, err := p.Complete(solver(name).Params)
+	if err != nil {
+		panic(err)
+	}
+	return algo.Job{Solver: solver(name), Params: complete, Budget: budget}
 }
 
 // custom makes a job of a solver written in a test.
@@ -43,21 +35,26 @@ func custom(budget int, solve func(o *algo.Oracle) []float64) algo.Job {
 	}}
 }
 
-// everySolver returns jobs that reach each solver and each kind of m.
-func everySolver(budget int) []algo.Job {
+func baselines(budget int) []algo.Job {
 	return []algo.Job{
 		job("sgda", budget, params{"B": 1, "eta": 0.1}),
 		job("ohm", budget, params{"B": 2, "eta": 0.5}),
 		job("seg", budget, params{"B": 1, "eta": 0.2}),
 		job("seg-avg", budget, params{"B": 3, "eta": 0.2}),
 		job("rain", budget, params{"B": 1, "g": 3, "a": 0.1, "c": 0.2}),
+	}
+}
+
+// everySolver returns jobs that reach each solver and each kind of m.
+func everySolver(budget int) []algo.Job {
+	return append(baselines(budget),
 		job("dual-ohm", budget, params{"N": budget / 3, "eta": 0.5}),
 		job("dual-ohm-const", budget, params{"B": 2, "eta": 0.1}),
 		job("dual-ohm-resolvent", budget, params{"N": budget / 10, "m": 1}),
 		job("dual-ohm-resolvent", budget, params{"N": budget / 100, "m": "theory"}),
 		job("dual-ohm-resolvent", budget, params{"N": 50, "m": "exact", "alpha": 0.1}),
 		job("dual-ohm-resolvent-const", budget, params{"N": budget / 20, "m": 2}),
-	}
+	)
 }
 
 func build(t testing.TB, name string, given params) *algo.Instance {
@@ -66,13 +63,7 @@ func build(t testing.TB, name string, given params) *algo.Instance {
 		if pr.Name != name {
 			continue
 		}
-		p := numbers(given)
-		for _, declared := range pr.Declared() {
-			if !p.Has(declared.Name) {
-				p[declared.Name] = declared.Default
-			}
-		}
-		in, err := pr.Build(p)
+		in, err := pr.Build(given)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -3,7 +3,7 @@ package algo
 
 // A Solver is a method for finding x with F(x) = 0 from samples of F.
 type Solver struct {
-	Name string // lower case, as a spec writes it
+	Name string // of the form of [Param.Name]; a spec may write it in any letter case
 	Doc  string // one line
 	// Version is part of every run's identity. Raise it with any change that
 	// can alter a result, or stored results will be served for the new code.
@@ -18,8 +18,9 @@ type Solver struct {
 
 	// Forward marks a method that is only known to converge on cocoercive problems.
 	Forward bool
-	// Check refuses, before any work, values that are legal one by one but not
-	// together or not in this setting.
+	// Check refuses values that are legal one by one, but not together or not in
+	// this setting. A value that it always refuses is a mistake in the spec, and
+	// any other run that it refuses is infeasible.
 	Check func(s Setting, p Params) error
 	// Work estimates, cheaply, how many samples a run draws and how many steps
 	// it takes, so that long runs can go first.
@@ -33,8 +34,8 @@ type Solver struct {
 // A Setting is what a solver may know before it starts.
 type Setting struct {
 	Facts
-	// Budget is the number of calls allowed. It is 0 where the spec gives none,
-	// which only a method that sizes itself accepts.
+	// Budget is the number of calls allowed. It is 0, for no limit, only where a
+	// parameter is given that [Param.ReplacesBudget].
 	Budget int
 }
 

@@ -46,9 +46,9 @@ func TestCheck(t *testing.T) {
 		{all, "dual-ohm-resolvent", params{"N": 5, "m": 0, "alpha": 0.49}, ""},
 		{all, "dual-ohm-resolvent-const", params{"N": 5, "m": 0, "alpha": 0.5}, "alpha"},
 		{noL, "dual-ohm-resolvent-const", params{"N": 5, "m": 0}, "the problem"},
-		{noL, "rain", params{}, "the problem"},
+		{noL, "rain", params{"B": 1, "g": 1, "a": 1, "c": 1}, "the problem"},
 	} {
-		if err := solver(c.solver).Check(algo.Setting{Facts: c.facts}, numbers(c.params)); blamed(err) != c.blame {
+		if err := solver(c.solver).Check(algo.Setting{Facts: c.facts}, job(c.solver, 0, c.params).Params); blamed(err) != c.blame {
 			t.Errorf("%s %v: got %v, want the blame on %q", c.solver, c.params, err, c.blame)
 		}
 	}

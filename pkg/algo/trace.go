@@ -46,7 +46,7 @@ func (o *Oracle) diverge(residual float64) {
 	if o.halted == nil {
 		o.trace.add(o.calls, residual)
 	}
-	o.halt(fmt.Errorf("%w: overflow by %d calls", ErrDiverged, o.calls))
+	o.halt(fmt.Errorf("%w: an overflow or a NaN after %d calls", ErrDiverged, o.calls))
 }
 
 // add appends a point, or replaces the last if no call was spent since.

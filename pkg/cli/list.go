@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/anchorsweep/anchorsweep/internal/catalog"
 	"github.com/anchorsweep/anchorsweep/internal/spec"
 	"github.com/anchorsweep/anchorsweep/internal/table"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
@@ -35,7 +34,7 @@ func (a *app) listing() (all []listed) {
 	add := func(kind, name, doc string, version int, params []algo.Param) {
 		l := listed{kind, name, doc, version, []listedParam{}}
 		for _, p := range params {
-			l.Params = append(l.Params, listedParam{p.Name, p.Doc, catalog.Describe(p), p.Default, p.Default == nil && !p.Optional})
+			l.Params = append(l.Params, listedParam{p.Name, p.Doc, p.Takes(), p.Default, p.Default == nil && !p.Optional})
 		}
 		all = append(all, l)
 	}

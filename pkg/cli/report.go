@@ -26,7 +26,7 @@ func (a *app) reportCommand() *cobra.Command {
 	figures := choiceFlag(c, c.Flags(), "figures", "also write each figure as a file", "", "pdf", "svg", "png")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		return a.read(args[0], func(ans answer.Answer, at place) error {
-			ans.Tolerance, ans.Consult = tolerance.value, consultant(&execute.Runner{Catalog: a.catalog}, spec.Refetch(ans.Spec))
+			ans.Tolerance, ans.Consult = tolerance.value, a.consultant(&execute.Runner{Catalog: a.catalog}, spec.Refetch(ans.Spec))
 			if err := report.Write(reportPath(at.dir), ans); err != nil {
 				return folder.Explain(err)
 			}

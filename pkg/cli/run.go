@@ -115,7 +115,7 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 	}
 	defer func() { err = andAlso(err, o.Folder.Close()) }()
 	// Readers replay the store afresh, since the coordinator's own sweep is for its goroutine alone.
-	consult := consultant(runner, execute.From(loaded.Blobs))
+	consult := a.consultant(runner, execute.From(loaded.Blobs))
 	latest := func() answer.Answer {
 		return answer.Answer{Sweep: grid.Replay(o.Spec, o.Folder.Store), Store: o.Folder.Store, Consult: consult}
 	}

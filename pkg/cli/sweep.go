@@ -77,7 +77,7 @@ func (a *app) read(sweep string, use func(answer.Answer, place) error) error {
 		return err
 	}
 	if at.spec != "" && a.changed(at.spec, stored) {
-		a.console.Log.Warn(at.spec + ", or a file that it names, has changed since its last run; these results are from before")
+		a.console.Log.Warn(at.spec + ", or a file or solver that it names, has changed since its last run; these results are from before")
 	}
 	return use(answer.Answer{Sweep: grid.Replay(stored, store), Store: store}, at)
 }

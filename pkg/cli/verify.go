@@ -12,6 +12,7 @@ import (
 	"github.com/anchorsweep/anchorsweep/internal/execute"
 	"github.com/anchorsweep/anchorsweep/internal/spec"
 	"github.com/anchorsweep/anchorsweep/internal/text"
+	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
 )
 
@@ -38,20 +39,9 @@ func (a *app) verifyCommand() *cobra.Command {
 
 // recheck recomputes a random sample of the runs, and returns how many came out otherwise.
 func (a *app) recheck(ctx context.Context, ans answer.Answer, size int) (differ int, err error) {
-	var sample []answer.Record
-	seen := 0
-	for r, err := range ans.Records() {
-		if err != nil {
-			return 0, err
-		}
-		if r.Search.Setup.Command != nil || r.Outcome == task.Failed {
-			continue
-		}
-		if seen++; len(sample) < size {
-			sample = append(sample, r)
-		} else if at := rand.IntN(seen); at < size {
-			sample[at] = r
-		}
+	sample, err := sampleOf(ans, size)
+	if err != nil {
+		return 0, err
 	}
 	runner, fetch := &execute.Runner{Catalog: a.catalog}, spec.Refetch(ans.Spec)
 	same := 0
@@ -72,6 +62,38 @@ func (a *app) recheck(ctx context.Context, ans answer.Answer, size int) (differ 
 	}
 	fmt.Fprintf(a.stdout, "%d runs recomputed: %d with the same bits, %d different\n", same+differ, same, differ)
 	return differ, nil
+}
+
+// sampleOf takes random runs from each method in turn, so that a small method is not overlooked beside a large one.
+func sampleOf(ans answer.Answer, size int) ([]answer.Record, error) {
+	drawn, seen := map[*grid.Method][]answer.Record{}, map[*grid.Method]int{}
+	for r, err := range ans.Records() {
+		if err != nil {
+			return nil, err
+		}
+		m := r.Search.Method
+		if m.Command != nil || r.Outcome == task.Failed {
+			continue
+		}
+		// A shuffle, of which only the first places are kept.
+		at := rand.IntN(seen[m] + 1)
+		if seen[m]++; len(drawn[m]) < size {
+			drawn[m] = append(drawn[m], r)
+			drawn[m][len(drawn[m])-1] = drawn[m][at]
+		}
+		if at < size {
+			drawn[m][at] = r
+		}
+	}
+	var sample []answer.Record
+	for len(drawn) > 0 && len(sample) < size {
+		for m, rest := range drawn {
+			if sample, drawn[m] = append(sample, rest[0]), rest[1:]; len(rest) == 1 {
+				delete(drawn, m)
+			}
+		}
+	}
+	return sample[:min(len(sample), size)], nil
 }
 
 // essence encodes the parts of a result that every execution must agree on.

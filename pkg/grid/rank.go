@@ -13,7 +13,8 @@ import (
 type Config struct {
 	// ID is its identity: ID.Seed(seed) is that of each of its runs.
 	ID task.ID
-	// Params are its values, in the order of the method's domains and with their defaults.
+	// Params are its values, in the order of the method's domains and with their
+	// defaults. A [task.Run] has none of those, so make it with [Search.Run].
 	Params task.Params
 	// Seeds are the tuning seeds that the spec has given it. Do not change them.
 	Seeds []int64

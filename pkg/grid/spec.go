@@ -13,7 +13,7 @@ const FreshSeed = 1_000_000
 
 // A Spec is a validated sweep with every default, range and file resolved, so
 // that it means the same without the files and solvers that it was made from.
-// A store keeps it as JSON.
+// A store keeps that of its latest run as JSON, in the note "spec".
 type Spec struct {
 	Name     string        `json:"name"`
 	Source   string        `json:"source"` // the text that it was resolved from

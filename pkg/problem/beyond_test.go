@@ -160,7 +160,11 @@ func TestEverySolverMakesPinnedProgress(t *testing.T) {
 	for i, in := range instances(t) {
 		h := sha256.New()
 		for _, s := range algo.Solvers() {
-			r := solve(t, in, s, 1200, algo.Params{"B": 8.0, "eta": 0.2, "N": 60.0, "m": 1.0, "g": 2.0, "a": 0.05, "c": 0.3})
+			values, p := algo.Params{"B": 8, "eta": 0.2, "N": 60, "m": 1, "g": 2, "a": 0.05, "c": 0.3}, algo.Params{}
+			for _, declared := range s.Params {
+				p[declared.Name] = values[declared.Name]
+			}
+			r := solve(t, in, s, 1200, p)
 			if first, last := r.Residuals[0], r.Residuals[len(r.Residuals)-1]; !(last < 0.8*first) {
 				t.Errorf("%s on instance %d went from %v to %v", s.Name, i, first, last)
 			}

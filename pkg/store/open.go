@@ -35,11 +35,15 @@ const (
 	patience = 2 * time.Second
 )
 
-// Open opens a store for reading, and checks every record in it.
+// Open opens a store for reading, and checks every record in it. That of a
+// results folder is its file store.db.
 func Open(path string) (s *Store, err error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, err
+	}
+	if info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder, not a store's file", path)
 	}
 	if info.Size() == 0 {
 		return nil, fmt.Errorf("%s is %w: it is empty", path, ErrDamaged)
