@@ -27,7 +27,7 @@ func TestDamageIsFoundAndRecomputed(t *testing.T) {
 	s := newSite(t)
 	s.write("sweep.yaml", staged)
 	s.must("run", "sweep.yaml")
-	mustMention(t, s.must("verify", "sweep.yaml", "--sample", "20"), "0 records damaged", "20 with the same bits")
+	mustMention(t, s.must("verify", "sweep.yaml", "--sample", "20"), "0 damaged records", "20 with the same bits")
 	const path = "results/sweep/store.db"
 	want, sound := s.export("sweep.yaml"), s.read(path)
 
@@ -35,7 +35,7 @@ func TestDamageIsFoundAndRecomputed(t *testing.T) {
 	row := s.rows("sweep.yaml", "runs")[0]
 	id := string(mustDecodeHex(t, row["run"]))
 	s.write(path, strings.ReplaceAll(sound, id, id[:15]+string([]byte{id[15] ^ 1})))
-	mustMention(t, s.start("coordinator", "verify", "sweep.yaml").expect(1).stdout.String(), "1 records damaged")
+	mustMention(t, s.start("coordinator", "verify", "sweep.yaml").expect(1).stdout.String(), ", 1 damaged record\n")
 	mustMention(t, s.start("coordinator", "best", "sweep.yaml").expect(0, "damaged").stdout.String(), "Provisional")
 	s.start("coordinator", "run", "sweep.yaml").expect(0, "was damaged", " 1 new")
 	mustEqual(t, s.export("sweep.yaml"), want)

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/anchorsweep/anchorsweep/internal/stats"
+	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 	"github.com/anchorsweep/anchorsweep/pkg/store"
 	"github.com/anchorsweep/anchorsweep/pkg/task"
@@ -137,7 +138,7 @@ func (a Answer) standings(s *grid.Search, top int) []Standing {
 		winner := &standings[0]
 		winner.Seeds, winner.Interval = fresh, stats.Mean(values)
 		if outcomes[task.OK] < len(fresh) {
-			winner.Note = fmt.Sprintf("of %d fresh seeds, %s", len(fresh), outcomes)
+			winner.Note = fmt.Sprintf("of %s, %s", text.Count(len(fresh), "fresh seed"), outcomes)
 		}
 	}
 	return standings
@@ -169,7 +170,7 @@ func (a Answer) whyNone(s *grid.Search) string {
 			outcomes[score.Outcome]++
 		}
 	}
-	return fmt.Sprintf("no ok configuration: of %d runs, %s", outcomes.Total(), outcomes)
+	return fmt.Sprintf("no ok configuration: of %s, %s", text.Count(outcomes.Total(), "run"), outcomes)
 }
 
 // Caveat says why the tables are provisional, or is empty if they are final.

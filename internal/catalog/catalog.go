@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/anchorsweep/anchorsweep/internal/panics"
 	"github.com/anchorsweep/anchorsweep/pkg/algo"
@@ -17,12 +18,13 @@ type Catalog struct {
 	Solvers  []algo.Solver
 	Problems []algo.Problem
 
-	own []string // the names of the user's problems
+	own   []string  // the names of the user's problems
+	facts *sync.Map // of the instances built so far, by Key; all copies share it
 }
 
 // BuiltIn returns the solvers and problems that every program has.
 func BuiltIn() Catalog {
-	return Catalog{Solvers: algo.Solvers(), Problems: problem.All()}
+	return Catalog{Solvers: algo.Solvers(), Problems: problem.All(), facts: new(sync.Map)}
 }
 
 // Solver returns the solver of that name, in any letter case.
@@ -72,5 +74,22 @@ func (c Catalog) Instance(problem task.Code, values task.Params, fetch func(task
 	if err != nil {
 		return nil, fmt.Errorf("problem %s: %w", p.Name, err)
 	}
+	if c.facts != nil {
+		c.facts.Store(Key(problem, values), in.Facts)
+	}
 	return in, nil
+}
+
+// Key identifies an instance.
+func Key(problem task.Code, values task.Params) task.ID {
+	return (&task.Setup{Problem: problem, Instance: values}).ID()
+}
+
+// Facts returns those of an instance that has been built, which spares building it again.
+func (c Catalog) Facts(problem task.Code, values task.Params) (facts algo.Facts, ok bool) {
+	if c.facts != nil {
+		known, _ := c.facts.Load(Key(problem, values))
+		facts, ok = known.(algo.Facts)
+	}
+	return facts, ok
 }

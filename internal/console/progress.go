@@ -58,6 +58,14 @@ func Duration(seconds float64) string {
 	return fmt.Sprintf("%.0f days", seconds/86400)
 }
 
+// Size returns bytes as a person would say them.
+func Size(bytes int64) string {
+	if bytes < 1e9 {
+		return fmt.Sprintf("%.1f MB", float64(bytes)/1e6)
+	}
+	return fmt.Sprintf("%.1f GB", float64(bytes)/1e9)
+}
+
 // Progress returns a function that shows each step, as a bar on a terminal and
 // as occasional log lines elsewhere, and one that clears the bar away.
 func (c *Console) Progress() (show func(Step), done func()) {

@@ -194,12 +194,13 @@ func (l *loop) finishCommit(err error) {
 
 func (l *loop) publish() {
 	s := Status{
-		Tally: l.sweep.Tally(), Workers: l.dispatcher.Workers(), Left: l.dispatcher.Left().Seconds(),
+		Tally: l.sweep.Tally(), Workers: l.dispatcher.Workers(), Left: l.dispatcher.Left(time.Now()).Seconds(),
 		Rate: float64(l.Folder.Store.Len()-l.before) / time.Since(l.began).Seconds(), Failures: slices.Clone(l.failures),
 	}
 	switch {
 	case l.trouble != "":
 		s.Waiting = []string{"the queue (" + l.trouble + ")"}
+	case l.Workers > 0 && len(s.Workers) == 0: // the local one is about to join
 	case !l.dispatcher.Done():
 		s.Waiting = l.dispatcher.Waiting()
 	}

@@ -178,7 +178,7 @@ func TestReadRefuses(t *testing.T) {
 		"1,2 1:1\n":          `:1: the label is "1,2"`,
 		"1 1:1 2":            `:1: "2" is not index:value`,
 		"1 1:1 2:":           ":1: feature 2 is empty",
-		"1 99999999999:1\n":  `:1: the index in "99999999999:1" is not a whole number from 0 to 16777215`,
+		"1 99999999999:1\n":  `:1: the index in "99999999999:1" is not a whole number from 0 to 16777216`,
 
 		npyMagic + "\x02\x00\xff\xff\xff\xff":                       ": the NumPy header is cut off or damaged",
 		npy("'<f8'", "False", "(2, 3, 4)", ""):                      ": the array has 3 dimensions, of shape (2, 3, 4)",

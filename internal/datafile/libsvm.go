@@ -80,8 +80,8 @@ func (f *libsvm) addRow(number int, line string) error {
 		switch {
 		case !paired:
 			return errorAt(number, "%.40q is not index:value; correct it, or copy the file again if it is cut off", cell)
-		case err != nil || index < 0 || index >= maxDimension:
-			return errorAt(number, "the index in %.40q is not a whole number from 0 to %d; renumber the features", cell, maxDimension-1)
+		case err != nil || index < 0 || index > maxDimension:
+			return errorAt(number, "the index in %.40q is not a whole number from 0 to %d; renumber the features", cell, maxDimension)
 		}
 		v, err := finiteWithPoint(value)
 		if err != nil {

@@ -15,7 +15,7 @@ const endOfFile = "\x1a"
 // eachLine calls visit with every line of r and its number, from 1.
 func eachLine(r io.Reader, visit func(number int, line string) error) error {
 	lines := bufio.NewScanner(r)
-	lines.Buffer(make([]byte, headLength), maxLineLength)
+	lines.Buffer(make([]byte, headLength), maxLineLength+len("\n"))
 	// A long line arrives in small pieces, and searching it anew after each would take minutes.
 	searched := 0
 	lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {

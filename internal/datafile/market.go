@@ -121,9 +121,10 @@ func (f *market) readSize(number int) error {
 		promised = rows * cols
 	}
 	switch {
-	case promised > maxValues || f.format == "coordinate" && max(rows, cols) > maxDimension:
-		return errorAt(number, "the size %.60s is over the limit of %d entries, and of %d rows or columns if sparse; correct it, or use a smaller matrix",
-			strings.Join(f.cells, " "), maxValues, maxDimension)
+	case promised > maxValues:
+		return errorAt(number, "the size %.60s is over the limit of %d entries; correct it, or use a smaller matrix", strings.Join(f.cells, " "), maxValues)
+	case f.format == "coordinate" && max(rows, cols) > maxDimension:
+		return errorAt(number, "the size %.60s is over the limit of %d rows or columns; correct it, or use a smaller matrix", strings.Join(f.cells, " "), maxDimension)
 	case f.symmetry != "general" && rows != cols:
 		return errorAt(number, "a %s matrix is square, not %d×%d; correct the size, or declare it general", f.symmetry, rows, cols)
 	case f.format == "array" && f.symmetry == "skew-symmetric":
@@ -165,7 +166,7 @@ func (f *market) readEntry(number int) error {
 		f.sparse.add(entry{col, row, number, f.mirror(v)})
 	}
 	if f.sparse.count > maxValues {
-		return tooManyValues(number)
+		return errorAt(number, "with both triangles the matrix has more than %d entries, which is the limit; use a smaller one", maxValues)
 	}
 	return nil
 }

@@ -37,6 +37,7 @@ type Dispatcher struct {
 	tickets int
 	workers map[string]*worker
 	settled []task.Result
+	recent  throughput
 }
 
 // A job is a run on its way to the store.
@@ -156,6 +157,7 @@ func (d *Dispatcher) Stored(results []task.Result, failed func(method string, ru
 		delete(d.jobs, j.id)
 		score, _ := d.results.Score(j.id)
 		d.sweep.Count(score)
+		d.recent.runs, d.recent.busy = d.recent.runs+1, d.recent.busy+results[i].Elapsed.Seconds()
 		if score.Outcome == task.Failed {
 			failed(j.tracks[0].search.Method.Label, j.Run, &results[i])
 		}
@@ -167,26 +169,6 @@ func (d *Dispatcher) Stored(results []task.Result, failed func(method string, ru
 	for t := range touched {
 		d.advance(t)
 	}
-}
-
-// Left estimates the time to the end of the sweep. It is 0 while unknown, as it
-// is while some method has yet to finish a run and gives no estimate.
-func (d *Dispatcher) Left() time.Duration {
-	slots := d.slots(nil)
-	if slots == 0 {
-		return 0
-	}
-	seconds := 0.0
-	for _, t := range d.tracks {
-		if !t.finished && t.rate() == 0 && t.read > 0 {
-			return 0
-		}
-		seconds += t.unsent() + float64(t.search.Later())*t.meanSeconds()
-	}
-	for _, b := range d.bundles {
-		seconds += b.expect.Seconds() / 2
-	}
-	return duration(seconds / float64(slots))
 }
 
 func duration(seconds float64) time.Duration {

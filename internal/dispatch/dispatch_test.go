@@ -208,3 +208,19 @@ func TestChaos(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTimeLeftCountsWhatPassesBetweenRuns(t *testing.T) {
+	r := newRig(t, specOf([]int64{0}, spread(100_000, 1e-9)), scores.Map{}, "a")
+	r.Left(r.now)
+	began := r.now
+	for range 20 {
+		b := r.take("a")
+		r.now = r.now.Add(time.Duration(len(b.Runs)) * time.Millisecond)
+		r.finish("a", b, task.OK)
+		r.Left(r.now)
+	}
+	want := float64(100_000-len(r.stored)) / float64(len(r.stored)) * r.now.Sub(began).Seconds()
+	if got := r.Left(r.now).Seconds(); got < 0.95*want || got > 1.05*want {
+		t.Errorf("%v s are left after %d runs, want about %v", got, len(r.stored), want)
+	}
+}

@@ -77,6 +77,10 @@ func (r *Runner) Estimator(fetch Fetch) func(task.Run) float64 {
 
 // Setting returns a setup's solver, and what that may know before it starts.
 func (r *Runner) Setting(setup *task.Setup, fetch Fetch) (algo.Solver, algo.Setting, error) {
+	if facts, ok := r.Catalog.Facts(setup.Problem, setup.Instance); ok && r.Lacks(wire.LaneOf(setup)) == "" {
+		solver, _ := r.Catalog.Solver(setup.Solver.Name)
+		return solver, algo.Setting{Facts: facts, Budget: int(setup.Budget)}, nil
+	}
 	solver, instance, err := r.prepare(setup, fetch)
 	if err != nil {
 		return algo.Solver{}, algo.Setting{}, err

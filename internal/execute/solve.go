@@ -47,12 +47,18 @@ func (r *Runner) prepare(setup *task.Setup, fetch Fetch) (algo.Solver, *algo.Ins
 		return algo.Solver{}, nil, errors.New("this program " + why)
 	}
 	solver, _ := r.Catalog.Solver(setup.Solver.Name)
-	key := (&task.Setup{Problem: setup.Problem, Instance: setup.Instance}).ID()
-	instance, err := r.instances.Get(key, func() (*algo.Instance, error) {
-		return r.Catalog.Instance(setup.Problem, setup.Instance, fetch)
+	instance, err := r.instances.Get(catalog.Key(setup.Problem, setup.Instance), func() (*algo.Instance, float64, error) {
+		in, err := r.Catalog.Instance(setup.Problem, setup.Instance, fetch)
+		if err != nil {
+			return nil, 0, err
+		}
+		return in, max(1.0/mostInstances, float64(in.Dim)/mostUnknowns), nil
 	})
 	return solver, instance, err
 }
+
+// A runner keeps up to this many instances, with this many unknowns in all.
+const mostInstances, mostUnknowns = 16, 1 << 26
 
 // longestMessage keeps a solver's error from swelling the store.
 const longestMessage = 2000

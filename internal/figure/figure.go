@@ -70,13 +70,24 @@ func blank(a answer.Answer, xLabel, yLabel string) Figure {
 	return f
 }
 
+// mostMethods keeps the legend shorter than a page.
+const mostMethods = 40
+
+// firstOf returns as many of the methods as a figure can show, and notes if that is not all.
+func firstOf[T any](f *Figure, methods []T) []T {
+	if len(methods) > mostMethods {
+		f.notes = append(f.notes, fmt.Sprintf("The first %d of %d methods.", mostMethods, len(methods)))
+	}
+	return methods[:min(len(methods), mostMethods)]
+}
+
 func styleOfMethod(a answer.Answer, label string) style {
 	return styleOf(slices.IndexFunc(a.Spec.Methods, func(m grid.Method) bool { return m.Label == label }))
 }
 
 func convergence(a answer.Answer, winners []answer.Standing) (Figure, error) {
 	f := blank(a, a.Spec.Metric.Step, a.Spec.Metric.Name)
-	for _, w := range winners {
+	for _, w := range firstOf(&f, winners) {
 		curve, err := a.Curve(w)
 		if err != nil {
 			return f, err
@@ -96,7 +107,7 @@ func convergence(a answer.Answer, winners []answer.Standing) (Figure, error) {
 func scaling(a answer.Answer, of answer.Scaling) Figure {
 	f := blank(a, "budget", "tuned "+a.Spec.Metric.Name)
 	f.logX = true
-	for _, m := range of.Series {
+	for _, m := range firstOf(&f, of.Series) {
 		s := series{label: m.Method.Label, style: styleOfMethod(a, m.Method.Label), discrete: true}
 		for _, w := range m.Winners {
 			p := answer.CurvePoint{Step: float64(w.Search.Case.Budget), Mean: w.Mean, Min: w.Low, Max: w.High}

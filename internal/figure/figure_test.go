@@ -70,3 +70,14 @@ func TestAFigureSaysWhenItIsProvisional(t *testing.T) {
 		}
 	}
 }
+
+func TestAFigureSaysHowManyMethodsItLeavesOut(t *testing.T) {
+	method := answer.ScalingSeries{Method: &grid.Method{}}
+	a := answer.Answer{Sweep: grid.New(&grid.Spec{Methods: []grid.Method{{}}}, scores.Map{})}
+	for methods, note := range map[int]string{40: "", 41: "The first 40 of 41 methods."} {
+		f := scaling(a, answer.Scaling{Series: slices.Repeat([]answer.ScalingSeries{method}, methods)})
+		if len(f.series) != 40 || strings.Join(f.notes, "") != note {
+			t.Errorf("%d methods gave %d series and the notes %q", methods, len(f.series), f.notes)
+		}
+	}
+}

@@ -116,7 +116,7 @@ func (c *Collector) add(root, name string) error {
 	case !info.Mode().IsRegular() || !fs.ValidPath(name):
 		return fmt.Errorf("%q is not an ordinary file with a UTF-8 name; leave it out", name)
 	case c.bytes+info.Size() > maxBytes:
-		return fmt.Errorf("with %s the files pass the limit of %d MB; reach large data through {spec_dir}", name, maxBytes>>20)
+		return fmt.Errorf("with %s the files pass the limit of %d MiB; reach large data through {spec_dir}", name, maxBytes>>20)
 	}
 	data, err := os.ReadFile(target)
 	if err != nil {

@@ -45,17 +45,23 @@ func (o *output) stdout(data []byte) {
 			end++
 		}
 		o.line, data = append(o.line, data[:end]...), data[end:]
-		if len(o.line) > maxLine {
-			if o.namesMetric(o.line) && !o.done {
-				o.flaw = fmt.Sprintf("the last line with %q is longer than %d MB", o.metric, maxLine>>20)
-			}
-			o.log.add(o.line)
-			o.line, o.overlong = o.line[:0], true
+		if o.overlong = o.overlong || len(bytes.TrimRight(o.line, "\r\n")) > maxLine; o.overlong {
+			o.spill()
 		}
 		if complete {
 			o.endLine()
 		}
 	}
+}
+
+// spill moves an overlong line to the log, but for an end in which the metric's name may have begun.
+func (o *output) spill() {
+	if o.namesMetric(o.line) && !o.done {
+		o.flaw = fmt.Sprintf("the last line with %q is longer than %d MiB", o.metric, maxLine>>20)
+	}
+	cut := max(0, len(o.line)-len(o.metric)-1)
+	o.log.add(o.line[:cut])
+	o.line = o.line[:copy(o.line, o.line[cut:])]
 }
 
 func (o *output) endLine() {

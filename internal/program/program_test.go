@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -87,6 +88,22 @@ func FuzzOutput(f *testing.F) {
 			t.Fatalf("whole: %s\nsplit: %s", whole, split)
 		}
 	})
+}
+
+func TestALineOverTheLimitIsNoticedWhereverItNamesTheMetric(t *testing.T) {
+	line := func(length int) string {
+		const start, end = `{"weights": "`, `", "loss": 1}`
+		return start + strings.Repeat("w", length-len(start)-len(end)) + end + "\r\n"
+	}
+	for _, length := range []int{maxLine, maxLine + 1, maxLine + 2*readSize + 8, 3*maxLine + 5} {
+		o := &output{metric: "loss"}
+		for piece := range slices.Chunk([]byte(line(length)), readSize) { // the third cuts the name in two
+			o.stdout(piece)
+		}
+		if fits := length == maxLine; (o.flaw == "") != fits || (o.trace.count == 1) != fits || !fits && o.log.total != int64(length+2) {
+			t.Errorf("%d bytes gave %d points, %d bytes of log and the flaw %q", length, o.trace.count, o.log.total, o.flaw)
+		}
+	}
 }
 
 func TestTracesAreThinnedEvenly(t *testing.T) {

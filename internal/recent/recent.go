@@ -6,47 +6,43 @@ import (
 	"sync"
 )
 
-const (
-	usual = 16
-	// fewest is enough for the files of one run, however large they are.
-	fewest = 4
-)
+// fewest is enough for the files of one run, however large they are.
+const fewest = 4
 
 // A Cache makes each value only once, however many goroutines ask for it. It
 // does not keep errors. Its zero value is ready.
 type Cache[K comparable, V any] struct {
-	// Share returns the part of the cache that a value fills. Without it, sixteen fill it.
-	Share func(V) float64
-
 	mu      sync.Mutex
 	entries []*entry[K, V] // the latest used is last
 }
 
 type entry[K comparable, V any] struct {
 	key   K
-	value func() (V, error)
-	share float64 // 0 until it is made
+	once  sync.Once
+	value V
+	err   error
+	share float64 // 0 until it is made; the mutex guards it
 }
 
 // Get returns the value for key, from build unless it is kept or being made.
-func (c *Cache[K, V]) Get(key K, build func() (V, error)) (V, error) {
-	e := c.touch(key, build)
-	value, err := e.value()
+// Build also says what share of the cache the value fills.
+func (c *Cache[K, V]) Get(key K, build func() (value V, share float64, err error)) (V, error) {
+	e := c.touch(key)
+	e.once.Do(func() {
+		var share float64
+		e.value, share, e.err = build()
 
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if err != nil {
-		c.entries = slices.DeleteFunc(c.entries, func(other *entry[K, V]) bool { return other == e })
-		return value, err
-	}
-	if e.share = 1.0 / usual; c.Share != nil {
-		e.share = c.Share(value)
-	}
-	c.trim()
-	return value, nil
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if e.share = share; e.err != nil {
+			c.entries = slices.DeleteFunc(c.entries, func(other *entry[K, V]) bool { return other == e })
+		}
+		c.trim()
+	})
+	return e.value, e.err
 }
 
-func (c *Cache[K, V]) touch(key K, build func() (V, error)) *entry[K, V] {
+func (c *Cache[K, V]) touch(key K) *entry[K, V] {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var e *entry[K, V]
@@ -54,7 +50,7 @@ func (c *Cache[K, V]) touch(key K, build func() (V, error)) *entry[K, V] {
 		e = c.entries[at]
 		c.entries = slices.Delete(c.entries, at, at+1)
 	} else {
-		e = &entry[K, V]{key: key, value: sync.OnceValues(build)}
+		e = &entry[K, V]{key: key}
 	}
 	c.entries = append(c.entries, e)
 	return e

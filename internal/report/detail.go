@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/anchorsweep/anchorsweep/internal/answer"
+	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 )
 
@@ -88,8 +89,10 @@ const mostCurveSeeds = 200
 
 func (d *detail) addWinner(a answer.Answer, w answer.Standing) error {
 	d.mark(w.Config.Params)
-	w.Seeds = w.Seeds[:min(len(w.Seeds), mostCurveSeeds)]
 	d.Winner, d.CurveSeeds = describe(w.Config.Params), seedsOf(w)
+	if len(w.Seeds) > mostCurveSeeds {
+		w.Seeds, d.CurveSeeds = w.Seeds[:mostCurveSeeds], fmt.Sprint("the first ", mostCurveSeeds, " of ", d.CurveSeeds)
+	}
 	curve, err := a.Curve(w)
 	for _, p := range thin(curve, 300) {
 		d.Curve = append(d.Curve, [4]number{number(p.Step), number(p.Mean), number(p.Min), number(p.Max)})
@@ -120,7 +123,7 @@ func rowOf(c answer.Summary) row {
 		notes = append(notes, faults)
 	}
 	if n := c.Dropped; n > 0 {
-		notes = append(notes, "dropped after "+countSeeds(n))
+		notes = append(notes, "dropped after "+text.Count(n, "seed"))
 	} else if c.Outcomes.Total() < len(c.Seeds) {
 		notes = append(notes, "unfinished")
 	}
@@ -137,14 +140,7 @@ func dropNote(dropped map[int]int, configs int) string {
 	var when []string
 	for _, seeds := range slices.Sorted(maps.Keys(dropped)) {
 		total += dropped[seeds]
-		when = append(when, fmt.Sprint(dropped[seeds], " after ", countSeeds(seeds)))
+		when = append(when, fmt.Sprint(dropped[seeds], " after ", text.Count(seeds, "seed")))
 	}
 	return fmt.Sprintf("The race dropped %d of %d configurations: %s.", total, configs, strings.Join(when, ", "))
-}
-
-func countSeeds(n int) string {
-	if n == 1 {
-		return "1 seed"
-	}
-	return fmt.Sprint(n, " seeds")
 }

@@ -52,7 +52,7 @@ func decodeFile(path string) (source, error) {
 		return source{}, err
 	}
 	if len(raw) > maxFileSize {
-		return source{}, fmt.Errorf("it is larger than the limit of %d MB; write long lists as ranges", maxFileSize>>20)
+		return source{}, fmt.Errorf("it is larger than the limit of %d MiB; write long lists as ranges", maxFileSize>>20)
 	}
 	decoded, err := io.ReadAll(text.NewReader(bytes.NewReader(raw)))
 	wide := bytes.IndexByte(raw, 0) >= 0
@@ -116,7 +116,7 @@ func (r *reader) inline(n *yaml.Node, sizes map[*yaml.Node]int) (size int, ok bo
 			return 0, false
 		}
 		if size += part; size > maxExpandedSize {
-			r.fail(child, "aliases expand the spec past the limit of %d MB; nest fewer of them", maxExpandedSize>>20)
+			r.fail(child, "aliases expand the spec past the limit of %d MiB; nest fewer of them", maxExpandedSize>>20)
 			return 0, false
 		}
 	}

@@ -144,7 +144,7 @@ func TestLimits(t *testing.T) {
 	union := func(n int) string { return "[\n" + strings.Repeat("  {eta: 1},\n", n) + "  ]" }
 	const split = "; split the sweep into several specs"
 	for text, want := range map[string]string{
-		laughs: "7:38: aliases expand the spec past the limit of 16 MB; nest fewer of them",
+		laughs: "7:38: aliases expand the spec past the limit of 16 MiB; nest fewer of them",
 		withGrid("seg", "{eta: "+upTo(maxAxis+1)+"}"):                                                  "5:15: the range has more than 1000000 values, which is the limit; space them further apart",
 		withGrid("seg", "{eta: {from: 1, to: 1e300, step: 1e-300}}"):                                   "5:15: the range has more than 1000000 values, which is the limit; space them further apart",
 		withGrid("seg", "{eta: [0.5, "+upTo(maxAxis)+"]}"):                                             "5:15: the list has more than 1000000 values, which is the limit; use fewer",
@@ -177,7 +177,7 @@ func TestUnreadableFiles(t *testing.T) {
 	write(t, ".", ".yaml", head+tail)
 	for path, want := range map[string]string{
 		"gone.yaml":  "gone.yaml: cannot read the spec: no such file or directory",
-		"large.yaml": "large.yaml: cannot read the spec: it is larger than the limit of 4 MB; write long lists as ranges",
+		"large.yaml": "large.yaml: cannot read the spec: it is larger than the limit of 4 MiB; write long lists as ranges",
 		".yaml":      ".yaml:1:1: the file's name cannot name a results folder; add a line such as name: sweep",
 	} {
 		if _, err := Load(path, testCatalog()); err == nil || err.Error() != want {

@@ -2,6 +2,8 @@
 package spec
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -31,7 +33,7 @@ func Load(path string, c catalog.Catalog) (*Loaded, error) {
 	if err != nil {
 		return nil, err
 	}
-	return load(path, src, c)
+	return (&reader{path: path, catalog: c}).load(src)
 }
 
 // Name returns the name of the sweep in the spec at path. It needs no solver or
@@ -55,10 +57,21 @@ func Name(path string) (string, error) {
 	return r.name(root, given), r.err()
 }
 
-// Source returns the text of the spec at path, as a resolved spec holds it.
-func Source(path string) (string, error) {
+// Changed reports whether the spec at path now means something else than stored.
+// It reads the files that the spec names, and builds no problem.
+func Changed(path string, c catalog.Catalog, stored *grid.Spec) bool {
 	src, err := readSource(path)
-	return src.text, err
+	if err != nil {
+		return true
+	}
+	loaded, err := (&reader{path: path, catalog: c, unchecked: true}).load(src)
+	if err != nil { // perhaps only for want of a solver or a data file
+		return src.text != stored.Source
+	}
+	loaded.Spec.Source, loaded.Spec.Dir = stored.Source, stored.Dir
+	now, _ := json.Marshal(loaded.Spec) // a resolved spec always can be
+	then, _ := json.Marshal(stored)
+	return !bytes.Equal(now, then)
 }
 
 // A reader turns YAML into a spec. Its methods note a mistake and carry on with
@@ -68,6 +81,8 @@ type reader struct {
 	dir     string
 	guessed bool // see source
 	catalog catalog.Catalog
+	// unchecked spares building the problems and asking the solvers.
+	unchecked bool
 
 	mistakes, warnings []note
 	// values and products count against the limits on the whole spec.
@@ -80,12 +95,12 @@ type reader struct {
 	blobs   map[task.Blob][]byte
 }
 
-func load(path string, src source, c catalog.Catalog) (*Loaded, error) {
-	dir, err := filepath.Abs(filepath.Dir(path))
+func (r *reader) load(src source) (*Loaded, error) {
+	dir, err := filepath.Abs(filepath.Dir(r.path))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", r.path, err)
 	}
-	r := &reader{path: path, dir: dir, guessed: src.guessed, catalog: c, blobs: map[task.Blob][]byte{}}
+	r.dir, r.guessed, r.blobs = dir, src.guessed, map[task.Blob][]byte{}
 	root := r.document(src.text)
 	if root == nil {
 		return nil, r.err()
@@ -121,7 +136,7 @@ func (r *reader) sweep(root *yaml.Node) *grid.Spec {
 	} else {
 		cases = r.cases(root, f["problem"], budgets)
 	}
-	if r.withinLimits(root, len(s.Cases)+len(cases), methods, s.Evaluate) {
+	if r.withinLimits(root, len(s.Cases)+len(cases), methods, s.Evaluate) && !r.unchecked {
 		r.checkSolvers(methods, r.build(cases))
 	}
 	for _, c := range cases {

@@ -78,6 +78,10 @@ func withStages(solver string, stages ...string) string {
 	return head + "methods:\n- solver: " + solver + "\n  stages:\n  - " + strings.Join(stages, "\n  - ") + "\n"
 }
 
+func load(path string, src source, c catalog.Catalog) (*Loaded, error) {
+	return (&reader{path: path, catalog: c}).load(src)
+}
+
 func loadText(text string) (*Loaded, error) { return load("s.yaml", source{text: text}, testCatalog()) }
 
 func mustLoad(t *testing.T, text string) *Loaded {

@@ -9,8 +9,6 @@ import (
 // cacheBytes is the size past which the files that were used longest ago go.
 const cacheBytes = 2 << 30
 
-func shareOfCache(data []byte) float64 { return float64(len(data)) / cacheBytes }
-
 // gather returns all the data that a setup names. It fails only when ctx ends.
 func (w *worker) gather(ctx context.Context, s *session, sweep string, setup *task.Setup) (map[task.Blob][]byte, error) {
 	blobs := map[task.Blob][]byte{}
@@ -32,12 +30,12 @@ func (w *worker) gather(ctx context.Context, s *session, sweep string, setup *ta
 // download lasts as long as the session, since other slots may be waiting for
 // the same data. It returns nil if it is cut off.
 func (w *worker) download(s *session, sweep string, blob task.Blob) []byte {
-	data, _ := w.files.Get(blob, func() ([]byte, error) {
+	data, _ := w.files.Get(blob, func() ([]byte, float64, error) {
 		data, err := w.conn.Download(s.ctx, sweep, blob)
 		if err == nil {
 			w.Log.Info("data file fetched", "bytes", len(data))
 		}
-		return data, err
+		return data, float64(len(data)) / cacheBytes, err
 	})
 	return data
 }

@@ -60,7 +60,6 @@ func Run(ctx context.Context, conn *queue.Conn, options Options) error {
 		machine: wire.Machine{Host: host, Slots: options.Slots, Platform: release.Platform(), Release: release.Version()},
 		free:    make(chan int, options.Slots), sessions: map[string]*session{}, active: time.Now(),
 	}
-	w.files.Share = shareOfCache
 	for slot := range w.Slots {
 		w.free <- slot
 	}

@@ -83,16 +83,16 @@ func (a *app) printPlan(p plan, f forecast.Forecast, dir string, workers int) er
 		return []any{m.Label, len(m.Stages), m.Runs, time}
 	}).Write(a.stdout, "table")
 
-	fmt.Fprintf(a.stdout, "\n%d runs are known by now: %d stored in %s, %d to run.\n", p.Runs, p.Stored, text.Printable(dir), p.ToRun)
+	fmt.Fprintf(a.stdout, "\n%s known by now: %d stored in %s, %d to run.\n", text.Count(p.Runs, "run"), p.Stored, text.Printable(dir), p.ToRun)
 	if p.MaxRuns > p.Runs {
 		fmt.Fprintf(a.stdout, "With later stages and fresh seeds there are at most %d.\n", p.MaxRuns)
 	}
-	switch megabytes := float64(p.Bytes) / 1e6; {
+	switch size := console.Size(p.Bytes); {
 	case p.ToRun == 0:
 	case p.Seconds == nil:
-		fmt.Fprintf(a.stdout, "Expect up to %.1f MB more on disk. The time is unknown until each method has a result.\n", megabytes)
+		fmt.Fprintf(a.stdout, "Expect up to %s more on disk. The time is unknown until each method has a result.\n", size)
 	default:
-		fmt.Fprintf(a.stdout, "Expect about %s with --workers %d, and up to %.1f MB more on disk.\n", console.Duration(*p.Seconds), workers, megabytes)
+		fmt.Fprintf(a.stdout, "Expect about %s with --workers %d, and up to %s more on disk.\n", console.Duration(*p.Seconds), workers, size)
 	}
 	for _, file := range p.Files[:min(len(p.Files), filesShown)] {
 		fmt.Fprintln(a.stdout, "Uses", text.Printable(file))

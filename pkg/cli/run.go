@@ -17,6 +17,7 @@ import (
 	"github.com/anchorsweep/anchorsweep/internal/execute"
 	"github.com/anchorsweep/anchorsweep/internal/folder"
 	"github.com/anchorsweep/anchorsweep/internal/queue"
+	"github.com/anchorsweep/anchorsweep/internal/text"
 	"github.com/anchorsweep/anchorsweep/pkg/grid"
 )
 
@@ -138,8 +139,8 @@ func (a *app) run(ctx context.Context, path string, f *runFlags) (err error) {
 	if t := sweep.Tally(); ending != nil {
 		err = fmt.Errorf("%w\n%d of %d runs are stored, and the same command resumes the sweep", ending, t.Stored(), t.Total)
 	} else {
-		o.Log.Info(fmt.Sprintf("%d runs in %s: %d new, %d reused, in %s",
-			t.Total, dir, made, t.Total-int64(made), console.Duration(time.Since(began).Seconds())))
+		o.Log.Info(fmt.Sprintf("%s in %s: %d new, %d reused, in %s",
+			text.Count(t.Total, "run"), dir, made, t.Total-int64(made), console.Duration(time.Since(began).Seconds())))
 		err = a.conclude(answer.Answer{Sweep: sweep, Store: o.Folder.Store}, *f.format)
 	}
 	// The report comes last, so that neither its time nor its failure holds up the winners.

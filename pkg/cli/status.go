@@ -82,7 +82,7 @@ func (a *app) printJSON(v any) error {
 	return e.Encode(v)
 }
 
-// failuresShown bounds the table for people; JSON has them all.
+// failuresShown bounds the table for people.
 const failuresShown = 20
 
 func (a *app) printStatus(s status) error {
@@ -103,12 +103,14 @@ func (a *app) printStatus(s status) error {
 			return err
 		}
 	}
+	unshown := s.Failed
 	for _, f := range s.Failures[:min(len(s.Failures), failuresShown)] {
 		fmt.Fprintf(a.stdout, "\n%s: %d failed, such as run %.12s (%s seed=%d)\n  %s\n",
 			text.Printable(f.Method), f.Runs, f.Run, text.Printable(f.Params.String()), f.Seed, text.Printable(f.Message))
+		unshown -= int64(f.Runs)
 	}
-	if more := len(s.Failures) - failuresShown; more > 0 {
-		fmt.Fprintf(a.stdout, "\n%d more messages; --format json lists them.\n", more)
+	if len(s.Failures) > failuresShown {
+		fmt.Fprintf(a.stdout, "\n%d more failed with other messages. --format json lists %d messages, and `export` every run.\n", unshown, len(s.Failures))
 	}
 	return nil
 }

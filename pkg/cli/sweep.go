@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -76,21 +75,8 @@ func (a *app) read(sweep string, use func(answer.Answer, place) error) error {
 	if err != nil {
 		return err
 	}
-	if at.spec != "" && a.changed(at.spec, stored) {
+	if at.spec != "" && spec.Changed(at.spec, a.catalog, stored) {
 		a.console.Log.Warn(at.spec + ", or a file or solver that it names, has changed since its last run; these results are from before")
 	}
 	return use(answer.Answer{Sweep: grid.Replay(stored, store), Store: store}, at)
-}
-
-// changed reports whether the spec at path now means something else than stored.
-func (a *app) changed(path string, stored *grid.Spec) bool {
-	loaded, err := spec.Load(path, a.catalog)
-	if err != nil { // perhaps only for want of a solver or a data file
-		source, err := spec.Source(path)
-		return err != nil || source != stored.Source
-	}
-	loaded.Spec.Source, loaded.Spec.Dir = stored.Source, stored.Dir
-	now, _ := json.Marshal(loaded.Spec)
-	then, _ := json.Marshal(stored)
-	return string(now) != string(then)
 }

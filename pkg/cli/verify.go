@@ -26,7 +26,7 @@ func (a *app) verifyCommand() *cobra.Command {
 	sample := countFlag(c, "sample", "how many runs to recompute, chosen at random", count{8, 0, 1e9})
 	c.RunE = func(c *cobra.Command, args []string) error {
 		return a.read(args[0], func(ans answer.Answer, _ place) error {
-			fmt.Fprintf(a.stdout, "%d results are sound, %d records damaged\n", ans.Store.Len(), ans.Store.Damaged())
+			fmt.Fprintf(a.stdout, "%s, %s\n", text.Count(ans.Store.Len(), "sound result"), text.Count(ans.Store.Damaged(), "damaged record"))
 			differ, err := a.recheck(c.Context(), ans, *sample)
 			if err == nil && differ+ans.Store.Damaged() > 0 {
 				return errReported
@@ -60,7 +60,7 @@ func (a *app) recheck(ctx context.Context, ans answer.Answer, size int) (differ 
 				r.Run, text.Printable(r.Search.Method.Label), text.Printable(r.Worker))
 		}
 	}
-	fmt.Fprintf(a.stdout, "%d runs recomputed: %d with the same bits, %d different\n", same+differ, same, differ)
+	fmt.Fprintf(a.stdout, "%s recomputed: %d with the same bits, %d different\n", text.Count(same+differ, "run"), same, differ)
 	return differ, nil
 }
 

@@ -47,7 +47,7 @@ func quadraticGame() algo.Problem {
 
 func checkGame(p algo.Params) error {
 	n, d := p.Float("components"), p.Float("dim")
-	const tooLarge = "components × %s is %.0f × %.0f%s = %.4g, and the limit is %g: lower dim or components"
+	const tooLarge = "components × %s is %.0f × %.0f%s = %.0f, and the limit is %.0f: lower dim or components"
 	switch {
 	case n*d*d > maxGameEntries:
 		return refuse("dim", tooLarge, "dim²", n, d, "²", n*d*d, maxGameEntries)
