@@ -40,37 +40,41 @@ func forget(o Options) error {
 // made, but for the runs that only other methods use. That includes runs which
 // have left the spec, since a later edit may bring them back.
 func staleRuns(labels []string, spec *grid.Spec, results *store.Store) (stale []task.ID, err error) {
-	origins, others := map[task.ID]bool{}, map[string]bool{}
-	searches := grid.Replay(spec, results).Searches
-	for _, s := range searches {
-		if label := s.Method.Label; slices.Contains(labels, label) {
-			origins[s.Setup.Origin()] = true
+	origins := map[task.ID]bool{}
+	var others []string
+	for _, m := range spec.Methods {
+		if slices.Contains(labels, m.Label) {
+			origins[(&task.Setup{Solver: m.Solver, Command: m.Command}).Origin()] = true
 		} else {
-			others[label] = true
+			others = append(others, m.Label)
 		}
 	}
+	searches := grid.Replay(spec, results).Searches
 	// An edited spec leads only as far as its first new round, so the stored one is followed too.
 	if last, err := folder.Spec(results); err == nil { // a new store has none
 		searches = append(searches, grid.Replay(last, results).Searches...)
 	}
-	spared := map[task.ID]bool{}
-	for _, s := range searches {
-		if label := s.Method.Label; origins[s.Setup.Origin()] && (others[label] || slices.Contains(labels, label)) {
-			for config, seed := range s.Runs() {
-				run := config.ID.Seed(seed)
-				before, met := spared[run]
-				spared[run] = others[label] && (before || !met)
-			}
-		}
-	}
+	named, spared := runsOf(searches, labels), runsOf(searches, others)
 	for run := range maps.Collect(results.Scores()) {
 		r, err := results.Get(run)
 		if err != nil {
 			return nil, err
 		}
-		if origins[r.Origin] && !spared[run] {
+		if origins[r.Origin] && (named[run] || !spared[run]) {
 			stale = append(stale, run)
 		}
 	}
 	return stale, nil
+}
+
+func runsOf(searches []*grid.Search, labels []string) map[task.ID]bool {
+	runs := map[task.ID]bool{}
+	for _, s := range searches {
+		if slices.Contains(labels, s.Method.Label) {
+			for config, seed := range s.Runs() {
+				runs[config.ID.Seed(seed)] = true
+			}
+		}
+	}
+	return runs
 }

@@ -25,7 +25,7 @@ type Instance struct {
 	// without it, D is unknown once a spec gives its own start.
 	Solution []float64
 
-	complete bool // whether the facts are
+	complete bool // whether the facts have been completed
 }
 
 // An Operator is the map F whose root is sought.
@@ -66,7 +66,7 @@ func (in *Instance) validate() error {
 		return fmt.Errorf("the instance has Dim %d but a Start of length %d", in.Dim, len(in.Start))
 	case in.Solution != nil && len(in.Solution) != in.Dim:
 		return fmt.Errorf("the instance has Dim %d but a Solution of length %d", in.Dim, len(in.Solution))
-	case !finite && nearlyFinite(in.Operator):
+	case !finite && !in.complete && nearlyFinite(in.Operator):
 		return fmt.Errorf("a %T is not a FiniteSum, yet seems meant as one: check the signatures of Components and AddComponent, and give a pointer if their receiver is one", in.Operator)
 	case finite && sum.Components() < 1:
 		return errors.New("the finite sum has no components")
