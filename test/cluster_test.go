@@ -176,3 +176,30 @@ func TestAnOwnerOnAnotherHost(t *testing.T) {
 
 	s.start("lab-coordinator", "run", "sweep.yaml").expect(0, "another host", "2 new")
 }
+
+// An owner record that is an empty pipe holds status up until a run has begun.
+func TestStatusSeesARunThatBeginsWhileItReads(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.write("sweep.yaml", labSpec("{i: [1, 2]}"))
+	first := s.serve()
+	s.awaitStatus("sweep.yaml", "a status", func(st status) bool { return st.Total == 2 })
+	first.signal(syscall.SIGTERM)
+	first.wait()
+	stale := s.path("results/sweep/owner.json")
+	if err := syscall.Mkfifo(stale, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	reader := s.start("coordinator", "status", "results/sweep", "--format", "json")
+	pipe := sure(os.OpenFile(stale, os.O_WRONLY, 0)) // returns once status is looking for an owner
+	if err := os.Remove(stale); err != nil {
+		t.Fatal(err)
+	}
+	s.serve()
+	s.awaitStatus("sweep.yaml", "the second run", func(st status) bool { return st.State == "running" && st.Total == 2 })
+	_ = pipe.Close()
+	var got status
+	if decode(t, reader.expect(0), &got); got.State != "running" {
+		t.Errorf("the state is %s", got.State)
+	}
+}

@@ -60,11 +60,7 @@ func (a *app) status(sweep string) (s status, err error) {
 		return s, err
 	}
 	if owner := folder.Holder(at.dir); owner != nil {
-		s.State, s.Coordinator = "running", owner.String()
-		if json.Unmarshal(owner.Status, &s.Status) != nil {
-			s.Waiting = []string{"the store to be read"}
-		}
-		return s, nil
+		return running(owner), nil
 	}
 	err = a.read(sweep, func(ans answer.Answer, _ place) (err error) {
 		if s.State, s.Tally = "interrupted", ans.Tally(); ans.Complete() {
@@ -73,7 +69,20 @@ func (a *app) status(sweep string) (s status, err error) {
 		s.Failures, err = ans.Failures()
 		return err
 	})
+	if s.State != "complete" {
+		if owner := folder.Holder(at.dir); owner != nil { // a run has begun meanwhile
+			return running(owner), nil
+		}
+	}
 	return s, err
+}
+
+func running(owner *folder.Owner) status {
+	s := status{State: "running", Coordinator: owner.String()}
+	if json.Unmarshal(owner.Status, &s.Status) != nil {
+		s.Waiting = []string{"the store to be read"}
+	}
+	return s
 }
 
 func (a *app) printJSON(v any) error {
